@@ -1,0 +1,29 @@
+"""The characters that hanboard knows. All are in NFC, and no two sets share one."""
+
+from __future__ import annotations
+
+import string
+import unicodedata
+
+
+def _ks_x_1001(first_row: int, last_row: int) -> str:
+    codes = bytes(
+        b for row in range(first_row, last_row + 1) for cell in range(0xA1, 0xFF) for b in (row, cell)
+    )
+    return "".join(dict.fromkeys(unicodedata.normalize("NFC", codes.decode("euc_kr"))))
+
+
+HANGUL = _ks_x_1001(0xB0, 0xC8)
+"""The 2,350 syllables of KS X 1001."""
+
+HANJA = _ks_x_1001(0xCA, 0xFD)
+"""The 4,888 Hanja of KS X 1001, less the compatibility forms that NFC folds into others."""
+
+ALL_HANGUL = "".join(map(chr, range(0xAC00, 0xD7A4)))
+"""The 11,172 modern syllables, `HANGUL` among them."""
+
+JAMO = "".join(map(chr, range(0x3131, 0x3164)))
+DIGITS = string.digits
+LATIN = string.ascii_letters
+CIRCLED = "①②③④⑤⑥⑦⑧⑨⑩⑪⑫⑬⑭⑮㉠㉡㉢㉣㉤㉥㉦㉮㉯㉰㉱㉲"
+PUNCTUATION = "!\"#$%&'()*+,-./:;<=>?@[]{}~·…‘’“”「」『』《》〈〉【】〔〕、。―※○●◎□■△▲▶◇◆☆★×÷±→←↑↓°℃㎡₩"

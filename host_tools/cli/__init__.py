@@ -1,0 +1,3 @@
+"""The `hanboard` command."""
+
+__all__: list[str] = []
