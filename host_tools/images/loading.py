@@ -1,0 +1,79 @@
+"""Open a file by its content, whatever its name, and hand out its pages one at a time."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import os
+import unicodedata
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO, Protocol
+
+from host_tools.errors import InputError
+from host_tools.images.raster import RasterFile
+from host_tools.images.scan import MAX_PAGES, Scan
+
+
+class _Pages(Protocol):
+    def __len__(self) -> int: ...
+    def page(self, index: int) -> Scan: ...
+    def close(self) -> None: ...
+
+
+def load_pages(path: str | os.PathLike[str], data: bytes | None = None) -> Iterator[Scan]:
+    """Every page of a file, each decoded when it is asked for.
+
+    With `data`, those bytes are the file and `path` only names it. Raises `InputError` for a bad file.
+    """
+    with _open(os.fspath(path), data) as pages:
+        for index in range(len(pages)):
+            yield pages.page(index)
+
+
+def count_pages(path: str | os.PathLike[str], data: bytes | None = None) -> int:
+    """How many pages a file has, without decoding any; `data` as for `load_pages`."""
+    with _open(os.fspath(path), data) as pages:
+        return len(pages)
+
+
+def load_page(path: str | os.PathLike[str], index: int = 0, data: bytes | None = None) -> Scan:
+    """One page of a file, counted from 0; `data` as for `load_pages`."""
+    with _open(os.fspath(path), data) as pages:
+        if not 0 <= index < len(pages):
+            raise InputError(path, f"there is no page {index + 1}: the file has {len(pages)}")
+        return pages.page(index)
+
+
+@contextlib.contextmanager
+def _open(source: str, data: bytes | None) -> Iterator[_Pages]:
+    with contextlib.ExitStack() as stack:
+        try:
+            file: BinaryIO = stack.enter_context(_find(source).open("rb") if data is None else io.BytesIO(data))
+            if not file.seekable():
+                file = io.BytesIO(file.read())
+            head = file.read(1024)
+            file.seek(0)
+        except OSError as error:
+            raise InputError(source, error.strerror or "cannot be read") from error
+        if not head:
+            raise InputError(source, "the file is empty")
+        pages: _Pages
+        if head.lstrip(b"\xef\xbb\xbf\0\t\r\n ").startswith(b"%PDF-"):
+            from host_tools.images.pdf import PdfFile  # PDFium takes a while to load
+
+            pages = PdfFile(file, source)
+        else:
+            pages = RasterFile(file, source)
+        stack.callback(pages.close)
+        if not len(pages):
+            raise InputError(source, "the file has no pages")
+        if len(pages) > MAX_PAGES:
+            raise InputError(source, f"the file is past the limit of {MAX_PAGES:,} pages")
+        yield pages
+
+
+def _find(source: str) -> Path:
+    """The path, in whichever Unicode form the disk has it: Hangul names from macOS are decomposed."""
+    paths = [Path(source), Path(unicodedata.normalize("NFC", source)), Path(unicodedata.normalize("NFD", source))]
+    return next((path for path in paths if path.exists()), paths[0])

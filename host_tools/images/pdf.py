@@ -1,0 +1,80 @@
+"""PDF pages, drawn by PDFium at the resolution of the scan that they hold."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import threading
+from collections.abc import Iterator
+from typing import BinaryIO
+
+import numpy as np
+import pypdfium2 as pdfium
+from pypdfium2 import raw
+
+from host_tools.errors import InputError
+from host_tools.images.scan import MAX_PIXELS, Scan, believable, check_size
+
+_POINTS = 72  # to the inch
+_DRAWN_DPI = 300  # for a page that is not just one scan
+_LOCK = threading.RLock()  # PDFium may run in only one thread at a time, even on different files
+
+
+class PdfFile:
+    """The pages of a PDF."""
+
+    def __init__(self, file: BinaryIO, source: str) -> None:
+        self._source = source
+        with self._guard():
+            self._document = pdfium.PdfDocument(file)
+            self._count = len(self._document)
+
+    def __len__(self) -> int:
+        return self._count
+
+    def close(self) -> None:
+        with _LOCK:
+            self._document.close()
+
+    def page(self, index: int) -> Scan:
+        with self._guard(f"page {index + 1}: "), contextlib.closing(self._document[index]) as page:
+            scale = _scale(page)
+            width, height = (round(side * scale) for side in page.get_size())
+            check_size(self._source, width, height)
+            # `page.render` rounds the size up, and that one pixel more would blur the whole scan.
+            with contextlib.closing(pdfium.PdfBitmap.new_native(width, height, raw.FPDFBitmap_Gray)) as bitmap:
+                grey = bitmap.to_numpy().reshape(height, width)
+                grey[:] = 255
+                raw.FPDF_RenderPageBitmap(bitmap, page, 0, 0, width, height, 0, raw.FPDF_GRAYSCALE)
+        return Scan(np.ascontiguousarray(grey), believable(scale * _POINTS), self._source, index)
+
+    @contextlib.contextmanager
+    def _guard(self, where: str = "") -> Iterator[None]:
+        with _LOCK:
+            try:
+                yield
+            except pdfium.PdfiumError as error:
+                locked = "password" in str(error).lower()
+                cause = "the PDF needs a password" if locked else "the PDF is damaged or cut short"
+                raise InputError(self._source, where + cause) from error
+
+
+def _scale(page: pdfium.PdfPage) -> float:
+    """Pixels to the point: those of the page's finest large image, and enough for anything drawn over it."""
+    area = max(math.prod(page.get_size()), 1)
+    scales, drawn = [], False
+    for item in page.get_objects():
+        if item.type == raw.FPDF_PAGEOBJ_TEXT:
+            drawn |= raw.FPDFTextObj_GetTextRenderMode(item) != raw.FPDF_TEXTRENDERMODE_INVISIBLE
+        elif item.type == raw.FPDF_PAGEOBJ_IMAGE:
+            matrix, form = item.get_matrix(), item.container
+            while form is not None:
+                matrix, form = matrix.multiply(form.get_matrix()), form.container
+            across, down = math.hypot(matrix.a, matrix.b), math.hypot(matrix.c, matrix.d)
+            if across * down > area / 50:
+                width, height = item.get_px_size()
+                scales.append(max(width / across, height / down))
+    if len(scales) == 1 and not drawn:
+        return float(scales[0])
+    # Layered scans keep their sharp text in a mask, whose resolution PDFium does not tell.
+    return float(min(max([_DRAWN_DPI / _POINTS, *scales]), math.sqrt(0.9 * MAX_PIXELS / area)))

@@ -1,0 +1,183 @@
+"""Raster formats, through Pillow: any depth, palette, transparency, orientation and pixel shape."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import warnings
+from collections.abc import Iterator
+from typing import BinaryIO
+
+import numpy as np
+from PIL import Image, UnidentifiedImageError
+
+from host_tools.errors import InputError
+from host_tools.images.scan import MAX_PAGES, MAX_PIXELS, Grey, Scan, believable, check_size
+
+# Common formats first, as Pillow loads its other plug-ins only when these fail. None runs another program.
+_FORMATS = ("PNG", "JPEG", "BMP", "PPM", "GIF", "TIFF", "PCX", "WEBP", "JPEG2000")
+_SIGNATURES = {
+    b"\x89PNG": "PNG",
+    b"\xff\xd8\xff": "JPEG",
+    b"II*\0": "TIFF",
+    b"MM\0*": "TIFF",
+    b"GIF8": "GIF",
+}
+_STRIP_PIXELS = 1 << 20  # a page is converted in strips, so that there is never a second copy in colour
+
+_SUBFILE_TYPE, _ORIENTATION = 254, 274
+_NOT_A_PAGE = 0b101  # subfile types: a thumbnail, a mask
+_TIFF_EXTENTS = ((273, 279), (324, 325))  # offsets and lengths of strips, and of tiles
+
+# Orientation tag: (mirror left to right first, then quarter turns counter-clockwise)
+_TURNS = {2: (True, 0), 3: (False, 2), 4: (True, 2), 5: (True, 1), 6: (False, 3), 7: (True, 3), 8: (False, 1)}
+
+
+class RasterFile:
+    """The pages of an image file. Only a TIFF has more than one: other formats' frames are animation."""
+
+    def __init__(self, file: BinaryIO, source: str) -> None:
+        self._file, self._source = file, source
+        self._length = file.seek(0, os.SEEK_END)
+        with self._named_errors():
+            self._image = Image.open(file, formats=_FORMATS)
+            self._frames = self._tiff_pages() if self._image.format == "TIFF" else [0]
+
+    def __len__(self) -> int:
+        return len(self._frames)
+
+    def close(self) -> None:
+        self._image.close()
+
+    def page(self, index: int) -> Scan:
+        with self._named_errors(f"page {index + 1}: " if len(self) > 1 else ""):
+            self._file.seek(0)
+            image = self._image if len(self) > 1 else Image.open(self._file, formats=_FORMATS)
+            image.seek(self._frames[index])
+            check_size(self._source, *image.size)
+            across, down, dpi = _resolution(image)
+            if image.format == "TIFF":
+                self._check_extents(image)
+                if image.getexif().get(_ORIENTATION) in (5, 6, 7, 8):  # Pillow turns a TIFF as it loads
+                    across, down = down, across
+            if image.mode == "RGB":
+                image.draft("L", None)  # a JPEG's colour is then never decoded
+            image.load()
+            mirror, turns = _TURNS.get(image.getexif().get(_ORIENTATION, 1), (False, 0))
+            grey = _grey(image)
+        del image
+        grey = self._square(grey, across, down)
+        grey = np.rot90(grey[:, ::-1] if mirror else grey, turns)
+        return Scan(np.ascontiguousarray(grey), dpi, self._source, index)
+
+    def _tiff_pages(self) -> list[int]:
+        frames = []
+        for frame in range(2 * MAX_PAGES + 1):
+            try:
+                self._image.seek(frame)
+            except EOFError:
+                break
+            except Exception:
+                frames.append(frame)  # reported when it is asked for, after the pages before it
+                break
+            if not self._image.getexif().get(_SUBFILE_TYPE, 0) & _NOT_A_PAGE:
+                frames.append(frame)
+        return frames or [0]
+
+    def _check_extents(self, image: Image.Image) -> None:
+        """libtiff would print its own complaints about a short file, and fill a fax with white."""
+        tags = getattr(image, "tag_v2", {})
+        for offsets, lengths in _TIFF_EXTENTS:
+            ends = map(sum, zip(tags.get(offsets, ()), tags.get(lengths, ()), strict=False))
+            if max(ends, default=0) > self._length:
+                raise EOFError
+
+    def _square(self, grey: Grey, across: float, down: float) -> Grey:
+        """Stretch the coarser axis of a fax."""
+        if not 1.02 < max(across, down) / min(across, down) <= 4.2:
+            return grey
+        height, width = grey.shape
+        size = round(width * max(1, down / across)), round(height * max(1, across / down))
+        check_size(self._source, *size)
+        return np.asarray(Image.fromarray(grey).resize(size, Image.Resampling.BICUBIC))
+
+    @contextlib.contextmanager
+    def _named_errors(self, where: str = "") -> Iterator[None]:
+        """Decoders raise nearly every kind of exception on a damaged file."""
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                yield
+        except InputError:
+            raise
+        except Exception as error:
+            raise InputError(self._source, where + self._cause(error)) from error
+
+    def _cause(self, error: Exception) -> str:
+        if isinstance(error, Image.DecompressionBombError):
+            return f"the image is past the limit of {MAX_PIXELS:,} pixels a page"
+        if isinstance(error, MemoryError):
+            return "there is not enough memory to decode the image"
+        if isinstance(error, UnidentifiedImageError):
+            self._file.seek(0)
+            head = self._file.read(4)
+            for signature, name in _SIGNATURES.items():
+                if head.startswith(signature):
+                    return f"the {name} file is damaged or cut short"
+            return "not an image (PNG, JPEG, TIFF, BMP, PCX, PNM, GIF, WebP, JPEG 2000) or a PDF"
+        detail = " ".join(str(error).split())
+        if isinstance(error, EOFError) or "truncated" in detail.lower() or "not enough" in detail.lower():
+            return "the file is cut short"
+        if detail.lower().startswith(("unknown", "unsupported")):
+            return f"this kind of image cannot be decoded ({detail}): save it as PNG"
+        return f"the image is damaged ({detail or type(error).__name__})"
+
+
+def _resolution(image: Image.Image) -> tuple[float, float, float | None]:
+    """Pixels to a unit of length across and down, and the finer of them if the unit is the inch."""
+    info = image.info
+    stated = info.get("dpi") or info.get("aspect") or info.get("resolution") or info.get("jfif_density")
+    across, down = map(float, stated or (1, 1))
+    if not (0 < across < 1e9 and 0 < down < 1e9):
+        return 1, 1, None
+    if image.format == "PCX" and across != down and not 200 <= across <= 204:
+        return 1, 1, None  # unless it is a fax, this is the size of the author's screen
+    return across, down, believable(max(across, down)) if "dpi" in info else None
+
+
+def _grey(image: Image.Image) -> Grey:
+    width, height = image.size
+    deep = image.mode.startswith(("I", "F"))
+    rows = max(1, _STRIP_PIXELS // width)
+
+    def strips() -> Iterator[tuple[slice, Image.Image]]:
+        for top in range(0, height, rows):
+            yield slice(top, top + rows), image.crop((0, top, width, min(top + rows, height)))
+
+    # Scanners put 10, 12 or 14 bits in a 16-bit sample, so white is the brightest value there is.
+    white = max(float(np.nan_to_num(np.asarray(strip)).max()) for _, strip in strips()) if deep else 0
+    grey = np.empty((height, width), np.uint8)
+    for place, strip in strips():
+        grey[place] = _deep(strip, white) if deep else _flatten(strip, 255)
+    if not deep and image.has_transparency_data and grey.min() > 200:  # light writing on nothing
+        for place, strip in strips():
+            grey[place] = _flatten(strip, 0)
+    return grey
+
+
+def _deep(strip: Image.Image, white: float) -> Grey:
+    samples = np.asarray(strip)
+    grey: Grey = (np.nan_to_num(samples * np.float32(255 / (white or 1))).clip(0, 255) + 0.5).astype(np.uint8)
+    if "transparency" in strip.info:
+        grey[samples == strip.info["transparency"]] = 255
+    return grey
+
+
+def _flatten(strip: Image.Image, backdrop: int) -> Grey:
+    if strip.mode == "LAB":
+        return np.asarray(strip.getchannel("L"))
+    if not strip.has_transparency_data:
+        return np.asarray(strip.convert("L"))
+    colour = strip.convert("RGBA")
+    flat = Image.new("L", strip.size, backdrop)
+    flat.paste(colour.convert("L"), mask=colour.getchannel("A"))
+    return np.asarray(flat)

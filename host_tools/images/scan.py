@@ -1,0 +1,54 @@
+"""A decoded page, and the limits on what is decoded."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from host_tools.errors import InputError
+
+Grey: TypeAlias = NDArray[np.uint8]
+"""Indexed [row, column]; 0 is black and 255 is white."""
+
+MAX_PIXELS = 100_000_000
+"""Of one page. An A3 page at 600 dpi has 70 million."""
+
+MAX_SIDE = 32_000
+"""Pixels along either side of a page."""
+
+MAX_PAGES = 10_000
+"""Of one file."""
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    """One page with square pixels, turned as its file's orientation tag says."""
+
+    grey: Grey
+    dpi: float | None = None
+    """As the file states it; None where it states nothing that could be true."""
+
+    source: str = ""
+    """The file's name as it was given."""
+
+    index: int = 0
+    """The page within its file, from 0."""
+
+
+def check_size(source: str, width: int, height: int) -> None:
+    """Refuse a page that is past the limits, before anything is allocated for it."""
+    if width < 1 or height < 1:
+        raise InputError(source, "the page has no pixels")
+    if width * height > MAX_PIXELS or max(width, height) > MAX_SIDE:
+        raise InputError(
+            source,
+            f"{width}x{height} pixels is past the limit of {MAX_PIXELS:,} pixels a page and {MAX_SIDE:,} a side",
+        )
+
+
+def believable(dpi: float) -> float | None:
+    """A resolution, unless it is one of the placeholders (0, 1) that programs write."""
+    return round(dpi, 1) if 30 <= dpi <= 10_000 else None
