@@ -1,0 +1,107 @@
+"""The entry point: finds the command, imports it alone, and turns every foreseen failure into one line."""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import os
+import pkgutil
+import signal
+import sys
+from collections.abc import Sequence
+from types import FrameType
+
+from host_tools.cli.common import UsageError, add_command, prepare_streams, report
+from host_tools.errors import HanboardError
+from host_tools.files import cause_of
+
+_ORDER = "demo read inspect emulate pack dump features classify script shape train export bench"
+_EPILOG = """examples:
+  hanboard demo
+  hanboard read scan.png
+  hanboard read --help      (every command has its own help and example)"""
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from importlib.metadata import version
+
+        print("hanboard", version("hanboard"))
+        parser.exit()
+
+
+def command_names() -> list[str]:
+    """The commands, in the order of the help."""
+    from host_tools.cli import commands
+
+    found = {module.name for module in pkgutil.iter_modules(commands.__path__)}
+    return [name for name in _ORDER.split() if name in found]
+
+
+def build_parser(only: str | None = None) -> argparse.ArgumentParser:
+    """The parser of every command, or of `only` if that is one."""
+    parser = argparse.ArgumentParser(
+        prog="hanboard",
+        description="Korean OCR by integer firmware and an emulated feature board.",
+        epilog=_EPILOG,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND")
+    names = command_names()
+    for name in [only] if only in names else names:
+        add_command(subparsers, name, importlib.import_module(f"host_tools.cli.commands.{name}"))
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command line, and give its exit status."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # before numpy loads: work is shared out by process
+    prepare_streams()
+    if argv is None:
+        signal.signal(signal.SIGTERM, _terminate)
+    try:
+        try:
+            return _run(list(sys.argv[1:] if argv is None else argv))
+        finally:
+            sys.stdout.flush()
+    except KeyboardInterrupt:
+        report("interrupted")
+        return 128 + signal.SIGINT
+    except BrokenPipeError:
+        _drop_output()
+        return 141  # as if by SIGPIPE
+    except HanboardError as error:
+        report(error)
+    except MemoryError:
+        report("out of memory")
+    except OSError as error:
+        report(f"{error.filename}: {cause_of(error)}" if error.filename else cause_of(error))
+        _drop_output()
+    return 1
+
+
+def _run(argv: list[str]) -> int:
+    parser = build_parser(argv[0] if argv else None)
+    args = parser.parse_args(argv)
+    if "_run" not in args:
+        parser.print_help(sys.stderr)
+        return 2
+    try:
+        status: int = args._run(args)
+    except UsageError as error:
+        args._parser.error(str(error))
+    return status
+
+
+def _terminate(number: int, _frame: FrameType | None) -> None:
+    """Unwind on SIGTERM, so that unfinished files are removed."""
+    raise SystemExit(128 + number)
+
+
+def _drop_output() -> None:
+    """Keep the interpreter from failing again at exit, over what standard output could not take."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
