@@ -1,0 +1,104 @@
+"""What the benchmarks share: the evaluation data, and measuring CPU time and memory."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from host_tools.errors import HanboardError
+
+DEFAULT_DATA = Path("..", "shared", "data")
+
+
+class AbsentError(HanboardError):
+    """Something that a case needs is not on this computer. The case is skipped, and says why."""
+
+
+def add_data_argument(parser: argparse.ArgumentParser) -> None:
+    """Add `--data`, which `data_path` reads."""
+    parser.add_argument(
+        "--data",
+        type=Path,
+        metavar="DIR",
+        help=f"the folder of evaluation data (default: HANBOARD_DATA, or else {DEFAULT_DATA})",
+    )
+
+
+def data_path(args: argparse.Namespace, *parts: str) -> Path:
+    """A file or folder of the evaluation data; raises `AbsentError` where it is not there."""
+    path = Path(args.data or os.environ.get("HANBOARD_DATA") or DEFAULT_DATA, *parts)
+    if not path.exists():
+        raise AbsentError(f"{path} is absent: name the evaluation data's folder with --data or HANBOARD_DATA")
+    return path
+
+
+def cpu_seconds() -> float:
+    """CPU time of this process and of the children that it has waited for."""
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system
+
+
+class CpuTimer:
+    """`with CpuTimer() as timer: ...` leaves the block's CPU time, children included, in `timer.seconds`."""
+
+    seconds = 0.0
+
+    def __enter__(self) -> CpuTimer:
+        self._start = cpu_seconds()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.seconds += cpu_seconds() - self._start
+
+
+@dataclass(frozen=True)
+class Run:
+    """What one whole process printed and used."""
+
+    output: str
+    seconds: float
+    peak_megabytes: float
+
+
+# A child's peak memory starts from its parent's, so a small go-between starts the command and reports on it.
+_GO_BETWEEN = """
+import resource, subprocess, sys
+status = subprocess.call(sys.argv[2:])
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+with open(sys.argv[1], "w") as report:
+    print(used.ru_utime + used.ru_stime, used.ru_maxrss, file=report)
+sys.exit(status)
+"""
+
+_ONE_THREAD: Mapping[str, str] = dict.fromkeys(
+    ("OMP_THREAD_LIMIT", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1"
+)
+
+
+def run_process(command: Sequence[str | Path]) -> Run:
+    """Run a command on one thread, and measure its CPU time and peak resident memory."""
+    if sys.platform == "win32":
+        raise AbsentError("measuring a whole process needs Linux or macOS")
+    with tempfile.TemporaryDirectory() as folder:
+        report = Path(folder, "used")
+        done = subprocess.run(
+            [sys.executable, "-I", "-S", "-c", _GO_BETWEEN, report, *command],
+            env={**os.environ, **_ONE_THREAD},
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            encoding="utf-8",
+            errors="replace",
+            check=False,
+        )
+        if done.returncode:
+            cause = done.stderr.strip().splitlines() or [f"exit status {done.returncode}"]
+            raise HanboardError(f"{Path(command[0]).name} failed: {cause[-1]}")
+        seconds, peak = map(float, report.read_text().split())
+    return Run(done.stdout, seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e6)
