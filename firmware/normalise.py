@@ -5,8 +5,9 @@ old pixel, so enlarging interpolates. Half a window of ink makes ink, with two e
 a ridge stays ink however faint, so no thin stroke is dropped, and a valley stays paper however dark, so
 no two strokes are welded.
 
-Formats: places are Q6 old pixels, shares are Q6 (64 is solid) after the first axis and Q12 after the
-second. Running sums are i32, at most 512 * 64 * 64; a window's sum times its Q12 reciprocal is under 2**25.
+Formats: places are Q6 old pixels. A share is u8, and solid ink is 60 after the first axis and 120 after
+the second. Running sums wrap in u16 by design: only their differences are used, and the widest window,
+16 old pixels, sums to 16 * 64 * 60 = 61,440.
 """
 
 from __future__ import annotations
@@ -18,8 +19,9 @@ from firmware.bitmap import SIDE, Bitmap, Glyphs, Rows, pack_rows
 
 __all__ = ["normalise"]
 
-_ONE = 64
-_SOLID = _ONE * _ONE
+_PIXEL = 64
+_SOLID_BETWEEN = 60
+_SOLID = 120
 _BATCH_PIXELS = 1 << 18  # glyphs of a like size are worked together, up to this many pixels
 
 
@@ -62,13 +64,14 @@ def _normalise(octets: NDArray[np.uint8]) -> Rows:
     top, height = _extent((octets.max(axis=2) > 0).T)
     left, width = _extent(np.unpackbits(np.bitwise_or.reduce(octets, axis=0), axis=1).view(np.bool_))
     pixels = np.unpackbits(octets.reshape(-1)).reshape(*octets.shape[:2], -1)
-    by_rows = _scale(pixels, top, height).astype(np.uint8).transpose(2, 1, 0)
-    shares = _scale(np.ascontiguousarray(by_rows), left, width).astype(np.int16)  # [column, glyph, row]
+    by_rows = _scale(pixels, top, height, 1, _SOLID_BETWEEN)
+    shares = _scale(by_rows.T, left, width, _SOLID_BETWEEN, _SOLID)  # [column, glyph, row]
     ink = shares >= _SOLID // 2
-    across, down = (_ridges(shares, width), _ridges(np.ascontiguousarray(shares.T), height))
-    ink &= ~(across[1] | down[1].T)
-    ink |= across[0] | down[0].T
-    return pack_rows(np.ascontiguousarray(ink.transpose(1, 2, 0)))
+    ridges, valleys = _extremes(shares, width)
+    level_ridges, level_valleys = _extremes(shares.T, height)
+    ink &= ~valleys
+    ink = (ink.T & ~level_valleys) | ridges.T | level_ridges  # [row, glyph, column]
+    return pack_rows(np.ascontiguousarray(ink.transpose(1, 0, 2)))
 
 
 def _extent(inked: NDArray[np.bool_]) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
@@ -78,48 +81,47 @@ def _extent(inked: NDArray[np.bool_]) -> tuple[NDArray[np.int32], NDArray[np.int
 
 
 def _scale(
-    values: NDArray[np.uint8], start: NDArray[np.int32], length: NDArray[np.int32]
-) -> NDArray[np.int32]:
-    """Average axis 0 of [place, glyph, other] into 32 windows, with six more bits of fraction."""
+    values: NDArray[np.uint8], start: NDArray[np.int32], length: NDArray[np.int32], solid: int, new_solid: int
+) -> NDArray[np.uint8]:
+    """Average axis 0 of [place, glyph, other] into 32 windows, in which `solid` becomes `new_solid`."""
     places, count, others = values.shape
-    running = np.zeros((places + 2, count, others), np.int32)
+    running = np.zeros((places + 2, count, others), np.uint16)
     running[1:-1] = values
     for place in range(1, places + 1):  # several times faster than cumsum along an outer axis
         running[place + 1] += running[place]
     table = running.reshape(-1, others)
-    glyph = np.arange(count, dtype=np.int32)
-
-    def up_to(edge: NDArray[np.int32]) -> NDArray[np.int32]:
-        index = (start + (edge >> 6)) * count + glyph
-        before = table.take(index, axis=0)
-        total: NDArray[np.int32] = table.take(index + count, axis=0)
-        total -= before
-        total *= (edge & 63)[:, :, None]
-        before <<= 6
-        total += before
-        return total
 
     centre = (2 * np.arange(SIDE, dtype=np.int32)[:, None] + 1) * length
-    reach = np.maximum(length, _ONE // 2)
-    low, high = np.maximum(centre - reach, 0), np.minimum(centre + reach, _ONE * length)
-    sums = up_to(high)
-    sums -= up_to(low)
-    sums *= (((_ONE << 12) + high - low - 1) // (high - low))[:, :, None]
-    sums >>= 12
-    return sums
+    reach = np.maximum(length, _PIXEL // 2)
+    edges = np.stack([np.maximum(centre - reach, 0), np.minimum(centre + reach, _PIXEL * length)])
+    index = (start + edges // _PIXEL) * count + np.arange(count, dtype=np.int32)
+    whole, up_to = table.take(index, axis=0), table.take(index + count, axis=0)
+    up_to -= whole
+    up_to *= (edges % _PIXEL).astype(np.uint16)[..., None]
+    whole *= _PIXEL
+    up_to += whole
+
+    full = (edges[1] - edges[0]) * solid
+    sums = (up_to[1] - up_to[0]).astype(np.uint32)
+    sums *= (((new_solid << 16) + full - 1) // full).astype(np.uint32)[..., None]
+    sums >>= 16
+    shares: NDArray[np.uint8] = sums.astype(np.uint8)
+    return shares
 
 
-def _ridges(shares: NDArray[np.int16], length: NDArray[np.int32]) -> tuple[Bitmap, Bitmap]:
+def _extremes(shares: NDArray[np.uint8], length: NDArray[np.int32]) -> tuple[Bitmap, Bitmap]:
     """The thin strokes and thin gaps across axis 0 of [place, glyph, other] that a threshold would lose.
 
-    One counts if, with the neighbour that shares it, it stands out by three quarters of an old pixel.
+    One counts if, with the neighbour that shares it, it stands out by half an old pixel.
     """
-    least = np.where(length > SIDE, 3 * SIDE * _SOLID // (4 * length), 2 * _SOLID).astype(np.int16)[:, None]
-    padded = np.zeros((SIDE + 2, *shares.shape[1:]), np.int16)
+    padded = np.zeros((SIDE + 2, *shares.shape[1:]), np.uint8)
     padded[1:-1] = shares
-    before, after = padded[:-2], padded[2:]
+    before, here, after = padded[:-2], padded[1:-1], padded[2:]
+    least = np.where(length > SIDE, SIDE * _SOLID // (2 * length), 255).astype(np.uint8).repeat(SIDE)
+    least = least.reshape(-1, SIDE)
     lower, higher = np.minimum(before, after), np.maximum(before, after)
-    # On the lighter side of a stroke there must be paper, and on the darker side of a gap ink.
-    ridge = (shares > before) & (shares >= after) & (shares + higher - 2 * lower >= least)
-    valley = (shares < before) & (shares <= after) & (2 * higher - shares - lower >= least)
-    return ridge & (shares < _SOLID // 2), valley & (lower >= _SOLID // 2)
+    step = higher - lower
+    ridge = (here > before) & (here >= after) & (here - lower + step >= least)
+    valley = (here < before) & (here <= after) & (higher - here + step >= least)
+    # A dip along a faint stroke is no gap: there must be solid ink on one side.
+    return ridge, valley & (lower >= _SOLID // 2) & (higher >= _SOLID * 7 // 8)
