@@ -25,7 +25,9 @@ def load_glyph(path: str | os.PathLike[str], raw: bool = False, data: bytes | No
     if not raw:
         return glyph_ink(grey)
     if grey.shape != (SIDE, SIDE):
-        raise InputError(path, f"a raw glyph must be {SIDE}x{SIDE} pixels, not {grey.shape[1]}x{grey.shape[0]}")
+        raise InputError(
+            path, f"a raw glyph must be {SIDE}x{SIDE} pixels, not {grey.shape[1]}x{grey.shape[0]}"
+        )
     return grey < 128
 
 
@@ -70,5 +72,7 @@ def _shrink(ink: Bitmap) -> Bitmap:
     if factor == 1:
         return ink
     rows = np.add.reduceat(ink, np.arange(0, ink.shape[0], factor), axis=0, dtype=np.uint8)
-    cells: NDArray[np.uint16] = np.add.reduceat(rows, np.arange(0, ink.shape[1], factor), axis=1, dtype=np.uint16)
+    cells: NDArray[np.uint16] = np.add.reduceat(
+        rows, np.arange(0, ink.shape[1], factor), axis=1, dtype=np.uint16
+    )
     return cells >= min(factor, *ink.shape)

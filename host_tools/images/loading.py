@@ -49,7 +49,9 @@ def load_page(path: str | os.PathLike[str], index: int = 0, data: bytes | None =
 def _open(source: str, data: bytes | None) -> Iterator[_Pages]:
     with contextlib.ExitStack() as stack:
         try:
-            file: BinaryIO = stack.enter_context(_find(source).open("rb") if data is None else io.BytesIO(data))
+            file: BinaryIO = stack.enter_context(
+                _find(source).open("rb") if data is None else io.BytesIO(data)
+            )
             if not file.seekable():
                 file = io.BytesIO(file.read())
             head = file.read(1024)
@@ -75,5 +77,9 @@ def _open(source: str, data: bytes | None) -> Iterator[_Pages]:
 
 def _find(source: str) -> Path:
     """The path, in whichever Unicode form the disk has it: Hangul names from macOS are decomposed."""
-    paths = [Path(source), Path(unicodedata.normalize("NFC", source)), Path(unicodedata.normalize("NFD", source))]
+    paths = [
+        Path(source),
+        Path(unicodedata.normalize("NFC", source)),
+        Path(unicodedata.normalize("NFD", source)),
+    ]
     return next((path for path in paths if path.exists()), paths[0])

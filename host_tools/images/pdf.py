@@ -42,7 +42,9 @@ class PdfFile:
             width, height = (round(side * scale) for side in page.get_size())
             check_size(self._source, width, height)
             # `page.render` rounds the size up, and that one pixel more would blur the whole scan.
-            with contextlib.closing(pdfium.PdfBitmap.new_native(width, height, raw.FPDFBitmap_Gray)) as bitmap:
+            with contextlib.closing(
+                pdfium.PdfBitmap.new_native(width, height, raw.FPDFBitmap_Gray)
+            ) as bitmap:
                 grey = bitmap.to_numpy().reshape(height, width)
                 grey[:] = 255
                 raw.FPDF_RenderPageBitmap(bitmap, page, 0, 0, width, height, 0, raw.FPDF_GRAYSCALE)

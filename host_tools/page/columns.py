@@ -1,0 +1,285 @@
+"""Put phrases in reading order: split a page at its gutters, and join each column's phrases into rows.
+
+A gutter is a tall white channel with running text on both sides. The channels of a table or of a list of
+answers have short items beside them, so those rows stay whole. Lines run along x here.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from host_tools.page.boxes import (
+    BOTTOM,
+    LEFT,
+    RIGHT,
+    TOP,
+    Boxes,
+    Floats,
+    Ints,
+    Mask,
+    X,
+    Y,
+    centres,
+    cheapest,
+    connect,
+    enclose,
+    gaps,
+    grow,
+    members,
+    overlapping,
+    quantile,
+    sides,
+)
+from host_tools.page.phrases import Phrases
+
+# Lengths are in character sizes.
+_SPACE = 1.7  # the widest gap within running text
+_PROSE = 9.5  # the shortest line of running text
+_MOST_CHANNELS = 60  # tried in one region, tallest first
+
+
+@dataclass(frozen=True)
+class _Gutter:
+    x: float
+    top: float
+    bottom: float
+
+
+class Columns:
+    """The reading order of one page's phrases."""
+
+    def __init__(self, phrases: Phrases, rules: Boxes, size: float, fold: tuple[int, float] | None) -> None:
+        """`fold` is the axis and the place at which the page would be folded, if it is shaped like a spread."""
+        self._phrases, self._boxes, self._size, self._fold = phrases, phrases.boxes, size, fold
+        upright = sides(rules, Y) > sides(rules, X)
+        self._upright, self._level = rules[upright], rules[~upright]
+
+    def blocks(self) -> Iterator[list[Ints]]:
+        """Each block's rows from top to bottom, as the numbers of their phrases."""
+        pending = self._pages()[::-1]
+        while pending:
+            region = pending.pop()
+            if not len(region):
+                continue
+            gutter = self._gutter(region)
+            if gutter is None:
+                yield self._rows(region)
+                continue
+            x, y = centres(self._boxes[region], X), centres(self._boxes[region], Y)
+            part = np.where(y < gutter.top, 0, np.where(y > gutter.bottom, 3, 1 + (x > gutter.x)))
+            pending += [region[part == number] for number in (3, 2, 1, 0)]
+
+    def _pages(self) -> list[Ints]:
+        """The two pages of a spread, or everything."""
+        everything = np.arange(len(self._boxes))
+        if self._fold is None:
+            return [everything]
+        axis, fold = self._fold
+        order = np.argsort(self._boxes[:, axis])
+        ends, starts = np.maximum.accumulate(self._boxes[order, axis + 2])[:-1], self._boxes[order[1:], axis]
+        white = np.where((ends < 1.1 * fold) & (starts > 0.9 * fold), starts - ends, 0)
+        if white.max(initial=0) < 2.5 * self._size:
+            return [everything]
+        pages = np.split(order, [white.argmax() + 1])
+        if axis == X:
+            across = (self._level[:, LEFT] < ends[white.argmax()]) & (
+                self._level[:, RIGHT] > starts[white.argmax()]
+            )
+            lengths = [self._stretches(page)[1] for page in pages]
+            if across.sum() > 2 or any((length > 6).sum() < max(4, 0.3 * len(length)) for length in lengths):
+                return [everything]
+        return pages
+
+    def _stretches(self, chosen: Ints) -> tuple[Boxes, Floats]:
+        """The boxes and lengths of the stretches of running text that these phrases make."""
+        boxes = self._boxes[chosen]
+        core = grow(boxes, _SPACE / 2 * self._size, -0.3 * sides(boxes, Y))
+        stretches = enclose(boxes, connect(len(boxes), *overlapping(core, self._size)))
+        return stretches, sides(stretches, X) / self._size
+
+    def _gutter(self, region: Ints) -> _Gutter | None:
+        """The best gutter among the channels that run down the left of some phrase."""
+        boxes, size = self._boxes[region], self._size
+        if sides(enclose(boxes, np.zeros(len(boxes), np.intp)), X)[0] < 11 * size:
+            return None
+        best, best_score = None, 0.0
+        for gutter in self._channels(boxes):
+            height = gutter.bottom - gutter.top
+            if 2 * height <= best_score:
+                break
+            score = height * np.sqrt(min(self._width_if_gutter(region, gutter), 4))
+            if score > best_score:
+                best, best_score = gutter, score
+        return best and self._trimmed(boxes, self._extended(boxes, best))
+
+    def _channels(self, boxes: Boxes) -> Iterator[_Gutter]:
+        size = self._size
+        seeds = boxes[boxes[:, LEFT] > boxes[:, LEFT].min() + 5 * size]
+        walls = np.concatenate([boxes, self._level])
+        lanes = np.round((seeds[:, LEFT] - 0.45 * size) / (0.25 * size)).astype(np.intp)
+        found: dict[tuple[float, float, int], _Gutter] = {}
+        for inside in members(lanes):
+            x = lanes[inside[0]] * 0.25 * size
+            met = np.sort(
+                centres(walls[(walls[:, LEFT] < x + 0.15 * size) & (walls[:, RIGHT] > x - 0.15 * size)], Y)
+            )
+            ends = np.concatenate(
+                [[boxes[:, TOP].min() - size / 2], met, [boxes[:, BOTTOM].max() + size / 2]]
+            )
+            ends = ends.clip(ends[0], ends[-1])
+            for place in set(np.searchsorted(ends, centres(seeds[inside], Y)).tolist()):
+                top, bottom = ends[place - 1] + size / 2, ends[place] - size / 2
+                if bottom - top > 2 * size:
+                    y = centres(boxes, Y)
+                    before = np.count_nonzero((boxes[:, RIGHT] < x) & (y >= top) & (y <= bottom))
+                    found.setdefault((top, bottom, int(before)), _Gutter(x, top, bottom))
+        tallest = sorted(
+            (gutter for key, gutter in found.items() if key[2] > 1), key=lambda g: g.top - g.bottom
+        )
+        yield from tallest[:_MOST_CHANNELS]
+
+    def _width_if_gutter(self, region: Ints, gutter: _Gutter) -> float:
+        """The channel's width if it parts two columns of text, and otherwise 0."""
+        boxes, size = self._boxes[region], self._size
+        y = centres(boxes, Y)
+        beside, before = (y >= gutter.top) & (y <= gutter.bottom), centres(boxes, X) < gutter.x
+        if not (beside & ~before).any():
+            return 0
+        left, left_lengths = self._facing(region[beside & before], RIGHT)
+        right, right_lengths = self._facing(region[beside & ~before], LEFT)
+        edge = quantile(left[:, RIGHT], 0.85)
+        width = (quantile(right[:, LEFT], 0.15) - edge) / size
+        rules = self._upright[
+            (centres(self._upright, X) > edge) & (centres(self._upright, X) < edge + width * size)
+        ]
+        ruled = (
+            (np.minimum(rules[:, BOTTOM], gutter.bottom) - np.maximum(rules[:, TOP], gutter.top))
+            .clip(0)
+            .sum()
+        )
+        ruled = ruled > 0.6 * (gutter.bottom - gutter.top)
+        rows = min(len(left), len(right))
+
+        # The word spaces of mono-spaced text line up by chance for a few rows.
+        if not ruled and max(len(left), len(right)) < 12:
+            spaced = beside.sum() > 2 * (len(left) + len(right))
+            if width < (2.6 if spaced else 0) or (width < 1.8 and rows < 4):
+                return 0
+        fewer, more = sorted(int((lengths >= _PROSE).sum()) for lengths in (left_lengths, right_lengths))
+        flush = int(((left_lengths >= _PROSE) & (left[:, RIGHT] > edge - size)).sum())
+        long = min(int((lengths >= 1.5 * _PROSE).sum()) for lengths in (left_lengths, right_lengths))
+        prose = fewer >= 0.25 * rows and (
+            long >= 2 or (fewer >= 3 and flush >= max(3, 0.4 * len(left))) or fewer >= 8
+        )
+        ending = fewer >= 1 and fewer >= 0.5 * rows and more >= 6 and more >= 3 * rows
+        # Short lines are columns too if a lone rule parts them, or if they do not share their rows.
+        items = min(int((lengths >= 4.5).sum()) for lengths in (left_lengths, right_lengths))
+        offsets = np.abs(centres(left, Y)[:, None] - centres(right, Y))
+        shared = int((offsets.min(axis=1) < 0.25 * size).sum())
+        lists = items >= max(6, 0.5 * rows) and (shared < 0.5 * rows or (ruled and self._lone(gutter, boxes)))
+        return (max(width, 4) if ruled else max(width, 0.1)) if prose or ending or lists else 0
+
+    def _lone(self, gutter: _Gutter, boxes: Boxes) -> bool:
+        """Whether no other upright rule runs beside this one, as a table's would."""
+        x = centres(self._upright, X)
+        inner = (
+            (x > boxes[:, LEFT].min()) & (x < boxes[:, RIGHT].max()) & (np.abs(x - gutter.x) > 4 * self._size)
+        )
+        return not (inner & (sides(self._upright, Y) > 0.6 * (gutter.bottom - gutter.top))).any()
+
+    def _facing(self, chosen: Ints, side: int) -> tuple[Boxes, Floats]:
+        """The stretches that have no other between them and the channel at their `side`."""
+        stretches, lengths = self._stretches(chosen)
+        edge = stretches[:, side] if side == RIGHT else -stretches[:, side]
+        level = gaps(stretches[:, None], stretches, Y) < -0.4 * self._size
+        facing: Mask = ~(level & (edge > edge[:, None])).any(axis=1)
+        return stretches[facing], lengths[facing]
+
+    def _extended(self, boxes: Boxes, gutter: _Gutter) -> _Gutter:
+        """Carry a gutter past an inset, such as a caption, that both columns flow round."""
+        crossing = boxes[
+            (boxes[:, LEFT] < gutter.x + 0.15 * self._size) & (boxes[:, RIGHT] > gutter.x - 0.15 * self._size)
+        ]
+        wide = boxes[sides(boxes, X) > 5 * self._size]
+        level = gaps(crossing[:, None], wide, Y) < 0.5 * self._size
+        before, after = wide[:, RIGHT] < crossing[:, None, LEFT], wide[:, LEFT] > crossing[:, None, RIGHT]
+        inset = (level & before).any(axis=1) & (level & after).any(axis=1)
+        if inset.sum() < 2:
+            return gutter
+        rules = self._level[(self._level[:, LEFT] < gutter.x) & (self._level[:, RIGHT] > gutter.x)]
+        y = centres(np.concatenate([crossing[~inset], rules]), Y)
+        top, bottom = y[y < gutter.top].max(initial=-np.inf), y[y > gutter.bottom].min(initial=np.inf)
+        return _Gutter(gutter.x, top + self._size / 2, bottom - self._size / 2)
+
+    def _trimmed(self, boxes: Boxes, gutter: _Gutter) -> _Gutter:
+        """Leave out a running head or a footer: one row of short items, well clear of the columns."""
+        y = centres(boxes, Y)
+        beside = boxes[(y >= gutter.top) & (y <= gutter.bottom)]
+        beside = beside[np.argsort(beside[:, TOP])]
+        ends, starts = np.maximum.accumulate(beside[:-1, BOTTOM]), beside[1:, TOP]
+        white = (starts - ends)[starts > ends]
+        if len(white) < 1:
+            return gutter
+        clear = np.flatnonzero(
+            starts - ends > max(1.5 * self._size, 1.8 * quantile(white, 0.4) * (len(white) > 2))
+        )
+        top, bottom = gutter.top, gutter.bottom
+        width = beside[:, RIGHT].max() - beside[:, LEFT].min()
+        for place in clear:
+            for rows, first in ((beside[: place + 1], True), (beside[place + 1 :], False)):
+                one_row = rows[:, BOTTOM].max() - rows[:, TOP].min() < 1.5 * sides(rows, Y).max()
+                if one_row and sides(rows, X).sum() < 0.6 * width and 3 * len(rows) < len(beside):
+                    middle = (starts[place] + ends[place]) / 2
+                    top, bottom = (middle, bottom) if first else (top, middle)
+        return _Gutter(gutter.x, top, bottom)
+
+    def _rows(self, region: Ints) -> list[Ints]:
+        """Join each phrase to the next one on its level, however far off, and sort the rows."""
+        boxes, heads, tails = self._boxes[region], self._phrases.heads[region], self._phrases.tails[region]
+        run, rise = (centres(tails, axis) - centres(heads, axis) for axis in (X, Y))
+        long = run > 8 * self._size
+        slope = quantile(rise[long] / run[long], 0.5) if long.sum() > 2 else 0
+        heads, tails = (
+            ends - np.outer(slope * centres(ends, X), [0, 1, 0, 1]).astype(np.intp) for ends in (heads, tails)
+        )
+        # Jamo and dashes are lower than their row.
+        heads, tails = (
+            grow(ends, 0, np.maximum(0.7 * self._size - sides(ends, Y), 0) / 2) for ends in (heads, tails)
+        )
+
+        bands = np.concatenate([tails, heads])
+        bands[:, [LEFT, RIGHT]] = 0
+        first, second = overlapping(bands, self._size)
+        first, second = np.minimum(first, second), np.maximum(first, second) - len(boxes)
+        mixed = (first < len(boxes)) & (second >= 0)
+        first, second = first[mixed], second[mixed]
+        one, other = tails[first], heads[second]
+        lower, higher = np.sort([sides(one, Y), sides(other, Y)], axis=0)
+        gap = gaps(boxes[first], boxes[second], X)
+        level = (-gaps(one, other, Y) >= 0.55 * lower) & (
+            centres(boxes, X)[first] < centres(boxes, X)[second]
+        )
+        level &= (gap > -self._size) & (higher < 3.5 * lower)
+        cost = (gap + 2 * np.abs(centres(one, Y) - centres(other, Y)))[level]
+        first, second = first[level], second[level]
+        mutual = np.intersect1d(cheapest(cost, first), cheapest(cost, second))
+        row = connect(len(boxes), first[mutual], second[mutual])
+        row = self._absorb(row, boxes)
+        weight = sides(boxes, X)
+        height = np.bincount(row, weight * (centres(heads, Y) + centres(tails, Y))) / np.bincount(row, weight)
+        rows = members(row)
+        return [region[rows[number]] for number in np.argsort(height, kind="stable")]
+
+    def _absorb(self, row: Ints, boxes: Boxes) -> Ints:
+        """Give a row no longer than a character or two to the row that it lies in."""
+        outline = enclose(boxes, row)
+        small = np.flatnonzero(sides(outline, X) < 2.5 * self._size)
+        scraps = outline[small, None]
+        inside = (gaps(scraps, outline, X) < 0) & (sides(outline, X) > sides(outline, X)[small, None])
+        inside &= -gaps(scraps, outline, Y) > 0.7 * sides(outline, Y)[small, None]
+        scrap, host = np.nonzero(inside)
+        best = cheapest(np.abs(centres(outline, Y)[small[scrap]] - centres(outline, Y)[host]), scrap)
+        return connect(len(outline), small[scrap[best]], host[best])[row]

@@ -1,0 +1,171 @@
+"""Chain components into phrases: stretches of one line with no gap wide enough to be a gutter.
+
+Lines run along x here; a vertical page has been turned. Chaining is local, so it follows a curved line.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from host_tools.page.boxes import (
+    BOTTOM,
+    LEFT,
+    RIGHT,
+    TOP,
+    Boxes,
+    Floats,
+    Ints,
+    Mask,
+    X,
+    Y,
+    centres,
+    cheapest,
+    connect,
+    enclose,
+    flags,
+    gaps,
+    grow,
+    longer_sides,
+    meeting,
+    most,
+    overlapping,
+    quantile,
+    sides,
+    spans,
+)
+from host_tools.page.components import Components
+
+# Lengths are in character sizes.
+_MARK = 0.3  # a piece shorter than this each way joins a phrase but never links two
+_LINK = 0.8
+_TALLEST = 1.25  # of a line
+_CRUMB = 0.055  # the side of a square of ink too small for a full stop
+
+
+@dataclass(frozen=True, eq=False)
+class Phrases:
+    of: Ints
+    """Each component's phrase; -1 for none."""
+
+    boxes: Boxes
+    heads: Boxes
+    tails: Boxes
+    """Round the first and the last few characters, which on a sloping line are not level."""
+
+    def only(self, chosen: Mask) -> Phrases:
+        numbers = np.append(np.where(chosen, np.cumsum(chosen) - 1, -1), -1)
+        return Phrases(numbers[self.of], self.boxes[chosen], self.heads[chosen], self.tails[chosen])
+
+
+def chain(pieces: Components, boxes: Boxes, rules: Boxes, size: float) -> Ints:
+    """Link each piece with those beside it. Gives each one's chain, or -1 for a mark."""
+    body = np.flatnonzero((longer_sides(boxes) >= _MARK * size) & (pieces.area > (1.5 * _CRUMB * size) ** 2))
+    chains = np.full(len(boxes), -1)
+    boxes, height = boxes[body], sides(boxes[body], Y)
+    first, second = overlapping(grow(boxes, _LINK / 2 * np.maximum(height, size), 0), size)
+    one, other = boxes[first], boxes[second]
+    lower, higher = np.minimum(height[first], height[second]), np.maximum(height[first], height[second])
+    linked = -gaps(one, other, Y) >= 0.5 * lower
+    linked &= gaps(one, other, X) <= _LINK * np.maximum(size, np.minimum(higher, 2 * lower))
+    first, second = first[linked], second[linked]
+    free = ~_parted(boxes[first], boxes[second], rules[sides(rules, Y) > sides(rules, X)], size)
+    chains[body] = connect(len(body), first[free], second[free])
+    return chains
+
+
+def find_phrases(pieces: Components, boxes: Boxes, chains: Ints, size: float) -> Phrases:
+    """Finish the chains: join the layers of syllables like 흐 and 응, and give each mark to its phrase."""
+    body = np.flatnonzero(chains >= 0)
+    phrase = chains[body]
+    for _ in range(3):
+        joined = _join_layers(enclose(boxes[body], phrase), pieces.extent[body], phrase, size)
+        if len(joined) == joined.max(initial=-1) + 1:
+            break
+        phrase = joined[phrase]
+    outline = enclose(boxes[body], phrase)
+    reach = 4 * np.minimum(sides(outline, Y), 2 * size)[phrase]
+    head = boxes[body, LEFT] < outline[phrase, LEFT] + reach
+    tail = boxes[body, RIGHT] > outline[phrase, RIGHT] - reach
+    of = np.full(len(boxes), -1)
+    of[body] = phrase
+    _attach_marks(pieces, boxes, of, outline, size)
+    return Phrases(
+        of,
+        enclose(boxes[of >= 0], of[of >= 0]),
+        enclose(boxes[body[head]], phrase[head]),
+        enclose(boxes[body[tail]], phrase[tail]),
+    )
+
+
+def _parted(one: Boxes, other: Boxes, rules: Boxes, size: float) -> Mask:
+    """Which pairs have an upright rule between them."""
+    apart = np.flatnonzero(gaps(one, other, X) > 0.15 * size) if len(rules) else np.zeros(0, np.intp)
+    left, right = (
+        np.minimum(one[apart, RIGHT], other[apart, RIGHT]),
+        np.maximum(one[apart, LEFT], other[apart, LEFT]),
+    )
+    level = centres(one[apart], Y).astype(np.intp)
+    pair, rule = meeting(np.stack([left, level, right, level], axis=1), rules, size)
+    middle = centres(rules, X)[rule]
+    return flags(len(one), apart[pair[(middle > left[pair]) & (middle < right[pair])]])
+
+
+def _join_layers(outline: Boxes, extents: Ints, phrase: Ints, size: float) -> Ints:
+    """Join each short chain to the one above, below or round it with which it makes no more than a line."""
+    width, height = sides(outline, X), sides(outline, Y)
+    scale = np.maximum(np.minimum(most(extents, phrase, len(outline)), 4 * np.maximum(height, size)), size)
+    first, second = overlapping(grow(outline, 0.15 * scale, 0.2 * scale), 2 * size)
+    first, second = np.where(width[first] <= width[second], (first, second), (second, first))
+    one, other = outline[first], outline[second]
+    # A short chain may be sized by the larger of the two; a long one is a line and knows its own height.
+    both = np.maximum(scale[first], scale[second])
+    room = np.where(width[second] < 5 * both, _TALLEST * both, _TALLEST * size)
+    span = spans(one, other, Y)
+    fits = (span <= np.maximum(room, 1.12 * np.maximum(height[first], height[second]))) & (
+        width[first] < 6 * both
+    )
+    fits &= (gaps(one, other, X) < 0) & (gaps(one, other, Y) < 0.36 * both)
+    fits &= (height[second] < 1.7 * both) | (width[second] < 5 * both)
+    cost = (span - height[second] + gaps(one, other, Y))[fits]
+    first, second = first[fits], second[fits]
+    best = cheapest(cost, first)
+    return connect(len(outline), first[best], second[best])
+
+
+def _attach_marks(pieces: Components, boxes: Boxes, of: Ints, outline: Boxes, size: float) -> None:
+    """Give dots, commas, quotes and crumbs of strokes to the nearest phrase, and leave specks without one."""
+    marks, body = np.flatnonzero(of < 0), np.flatnonzero(of >= 0)
+    mark, piece = meeting(grow(boxes[marks], size, 0.6 * size), boxes[body], 2 * size)
+    mark, piece = marks[mark], body[piece]
+    across, down = (np.maximum(gaps(boxes[mark], boxes[piece], axis), 0) / size for axis in (X, Y))
+    line = outline[of[piece]]
+    # Digits and jamo are lower than the line that they are on.
+    slack = np.maximum(size - sides(line, Y), 0) / 2
+    middle = centres(boxes[mark], Y)
+    outside: Floats = (
+        np.maximum(np.maximum(line[:, TOP] - middle, middle - line[:, BOTTOM]) - slack, 0) / size
+    )
+    placed = outside < 0.16
+    strays = marks[~flags(len(boxes), mark[placed])[marks]]
+    speck = _speck_area(pieces.area[strays], len(body), size)
+    on_stroke = (np.maximum(across, down) <= 0.05) & (outside == 0)
+    placed &= (pieces.area[mark] > speck) | (on_stroke & (len(strays) < 0.25 * len(body)))
+    mark, piece = mark[placed], piece[placed]
+    best = cheapest((across + 2 * down + 4 * outside)[placed], mark)
+    of[mark[best]] = of[piece[best]]
+
+    # An ellipsis reaches further than its first dot.
+    dots = marks[pieces.area[marks] > speck]
+    first, second = overlapping(grow(boxes[dots], 0.3 * size, 0), size)
+    row = connect(len(dots), first, second)
+    of[dots] = np.where(of[dots] < 0, most(of[dots] + 1, row, len(dots))[row] - 1, of[dots])
+
+
+def _speck_area(strays: Ints, body: int, size: float) -> float:
+    """The largest mark that is dirt. The marks that lie between the lines show how dirty the page is."""
+    crumb = (_CRUMB * size) ** 2
+    if len(strays) < max(12, 0.02 * body):
+        return crumb
+    return min(max(crumb, quantile(strays, 0.95)), (0.11 * size) ** 2)

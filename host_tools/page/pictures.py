@@ -1,0 +1,159 @@
+"""Set aside what is not writing: pictures, screens, noise and black borders. Recover writing on dark bands."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from host_tools.page.boxes import (
+    Boxes,
+    Ints,
+    Mask,
+    X,
+    Y,
+    centres,
+    connect,
+    enclose,
+    flags,
+    gaps,
+    grow,
+    longer_sides,
+    meeting,
+    overlapping,
+    shorter_sides,
+)
+from host_tools.page.components import Components, from_bitmap, from_pixels
+from host_tools.page.grids import close, spread
+from host_tools.page.measure import stroke_like
+
+# Lengths are in character sizes.
+_LARGEST_CHARACTER = 9
+_DOT = 0.22
+_SCREEN = 7  # dots to the area of a character, over nine such areas
+_MOST_BANDS = 200
+
+
+def lift_reversed(pieces: Components, size: float) -> tuple[Components, Components]:
+    """The page without its dark bands that hold light writing, and that writing as ink."""
+    heavy = (
+        (shorter_sides(pieces.boxes) > 0.9 * size)
+        & (pieces.area > 1.5 * size**2)
+        & (pieces.stroke > 0.1 * size)
+    )
+    gone = np.zeros(len(pieces), np.bool_)
+    writing = pieces.only(gone) if len(pieces) else pieces
+    remains = writing
+    for index in np.flatnonzero(heavy)[np.argsort(-pieces.area[heavy])][:_MOST_BANDS]:
+        box = pieces.boxes[index]
+        if gone[index]:
+            continue
+        holes = from_bitmap(~pieces.paint(box))
+        letters, bands = _light_writing(holes, size)
+        if not len(bands):
+            continue
+        x, y = holes.only(letters).pixels()
+        writing = writing.plus(from_pixels(x + box[X], y + box[Y], pieces.shape))
+        bands = bands + np.tile(box[:2], 2)
+        gone[meeting(bands, pieces.boxes, 2 * size)[1]] = True
+        # A band may be the head of a table, whose rules must stay.
+        ground = pieces.only(flags(len(pieces), index)).paint(box)
+        for left, top, right, bottom in np.maximum(grow(bands, size, 0.5 * size) - np.tile(box[:2], 2), 0):
+            ground[top:bottom, left:right] = False
+        if ground.mean() < 0.15 and ground.size > 4 * (longer_sides(bands) * shorter_sides(bands)).sum():
+            y, x = np.nonzero(ground)
+            remains = remains.plus(from_pixels(x + box[X], y + box[Y], pieces.shape))
+    return pieces.only(~gone).plus(remains), writing
+
+
+def _light_writing(holes: Components, size: float) -> tuple[Mask, Boxes]:
+    """Which holes in a dark shape are writing, and the boxes of its phrases."""
+    height, width = holes.shape
+    inside = (holes.boxes[:, :2] > 0).all(axis=1) & (holes.boxes[:, 2:] < (width, height)).all(axis=1)
+    small = np.flatnonzero(inside & (holes.extent < _LARGEST_CHARACTER * size) & (holes.stroke < 0.6 * size))
+    boxes = holes.boxes[small]
+    reach = 0.4 * np.maximum(holes.extent[small], 0.5 * size)
+    phrase = connect(len(small), *overlapping(grow(boxes, reach, 0.4 * reach), size))
+    strokes = (stroke_like(holes) & (holes.extent > 0.4 * size) & (holes.extent > 5 * holes.stroke))[small]
+    outline = enclose(boxes, phrase)
+    area, stroke_area = (
+        np.bincount(phrase, holes.area[small]),
+        np.bincount(phrase, holes.area[small] * strokes),
+    )
+    count, stroke_count = np.bincount(phrase), np.bincount(phrase, strokes)
+    written = (
+        (stroke_area > 0.7 * area) & (stroke_count > 0.3 * count) & (shorter_sides(outline) > 0.55 * size)
+    )
+    written &= area < 0.5 * longer_sides(outline) * shorter_sides(outline)
+    if stroke_count[written].sum() < 3 or area[written].sum() < 0.6 * area.sum():
+        written[:] = False
+    return flags(len(holes), small[written[phrase]]), outline[written]
+
+
+class Pictures:
+    """A coarse map of where the pictures are."""
+
+    def __init__(self, shape: tuple[int, int], size: float) -> None:
+        self._size = size
+        self._cell = max(int(size), 1)
+        self._map = np.zeros((shape[0] // self._cell + 1, shape[1] // self._cell + 1), np.bool_)
+
+    def __bool__(self) -> bool:
+        return bool(self._map.any())
+
+    def lift_screens(self, pieces: Components) -> Components:
+        """Drop the dots of halftones, tints and noise. Characters printed over a tint stay."""
+        cell = self._cells(pieces.boxes)
+        dot = longer_sides(pieces.boxes) < _DOT * self._size
+        crowded = spread(self._count(cell[dot]), 1, 1, np.add) > 9 * _SCREEN
+        if not crowded.any():
+            return pieces
+        self._map |= crowded
+        return pieces.only(~(dot & spread(crowded, 1, 1, np.maximum).take(cell)))
+
+    def lift_shapes(self, pieces: Components) -> Components:
+        """Drop what is too large, too solid or too tangled for a character, and what it surrounds."""
+        size, longer = self._size, longer_sides(pieces.boxes)
+        shape = (pieces.extent > _LARGEST_CHARACTER * size) | (
+            shorter_sides(pieces.boxes) > _LARGEST_CHARACTER * size
+        )
+        solid = (pieces.stroke > 0.27 * shorter_sides(pieces.boxes)) & (pieces.stroke > 0.4 * size)
+        tangled = (pieces.path > 12 * longer) & (shorter_sides(pieces.boxes) > 2.5 * size)
+        odd = ~shape & (longer > 1.6 * size) & (solid | (pieces.extent > 4 * size))
+        shape |= tangled | (odd & ~self._in_company(pieces, odd))
+        if not shape.any():
+            return pieces
+        drawn = pieces.only(shape)
+        covered = np.zeros(self._map.shape)
+        for first in range(0, int(drawn.length.max()), self._cell):
+            runs = drawn.length > first
+            cell = (
+                drawn.row[runs] // self._cell * covered.shape[1] + (drawn.start[runs] + first) // self._cell
+            )
+            covered += self._count(cell, np.minimum(drawn.length[runs] - first, self._cell))
+        self._map |= covered > 0.04 * self._cell**2
+        buried = spread(close(covered > 0.15 * self._cell**2, 1, 1), 1, 1, np.minimum)
+        return pieces.only(~shape & ~buried.take(self._cells(pieces.boxes)))
+
+    def near(self, boxes: Boxes) -> Mask:
+        """Which boxes have their middle in or beside a picture."""
+        return spread(close(self._map, 2, 2), 1, 1, np.maximum).take(self._cells(boxes))
+
+    def _in_company(self, pieces: Components, odd: Mask) -> Mask:
+        """Large pieces beside others as large that a pen could have drawn: the characters of a title."""
+        chosen, drawn = (
+            np.flatnonzero(odd),
+            np.flatnonzero(stroke_like(pieces) & (pieces.extent > 1.3 * self._size)),
+        )
+        reach = 1.0 * pieces.extent[chosen]
+        near, other = meeting(grow(pieces.boxes[chosen], reach, reach), pieces.boxes[drawn], 4 * self._size)
+        near, other = chosen[near], drawn[other]
+        one, two = pieces.boxes[near], pieces.boxes[other]
+        ratio, weight = pieces.extent[other] / pieces.extent[near], pieces.stroke[other] / pieces.stroke[near]
+        alike = (near != other) & (ratio > 0.45) & (ratio < 3) & (weight > 0.6) & (weight < 1.7)
+        return flags(len(pieces), near[alike & (np.minimum(gaps(one, two, X), gaps(one, two, Y)) < 0)])
+
+    def _cells(self, boxes: Boxes) -> Ints:
+        row, column = ((centres(boxes, axis) // self._cell).astype(np.intp) for axis in (Y, X))
+        return row * self._map.shape[1] + column
+
+    def _count(self, cells: Ints, weights: Ints | None = None) -> Ints:
+        return np.bincount(cells, weights, self._map.size).reshape(self._map.shape)

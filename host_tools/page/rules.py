@@ -1,0 +1,164 @@
+"""Take rules, frames and long underlines off a page, and keep the characters that touch them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from host_tools.page.boxes import (
+    NO_BOXES,
+    Boxes,
+    Ints,
+    Mask,
+    X,
+    Y,
+    centres,
+    connect,
+    enclose,
+    flags,
+    grow,
+    longer_sides,
+    meeting,
+    overlapping,
+    shorter_sides,
+    sides,
+)
+from host_tools.page.components import Components, from_pixels
+
+# Lengths are in character sizes.
+_SHORTEST = 3.3  # of a rule on its own; the level strokes of three syllables can weld to nearly this
+_SHORTEST_BRANCH = 1.25  # of a rule that runs from one rule to another
+_THIN = 0.16
+_SLENDER = 28  # a thicker rule is this many times longer than thick, and no heading's stroke is
+_BAND = 3  # pixels by which a rule may waver
+
+
+def lift_rules(pieces: Components, size: float) -> tuple[Components, Boxes]:
+    """The page without its rules, and their boxes."""
+    long = (longer_sides(pieces.boxes) > _SHORTEST * size) & (pieces.stroke < 0.6 * size)
+    long &= ~_in_headings(pieces, long, size)
+    rules = NO_BOXES
+    if long.any():
+        x, y = pieces.only(long).pixels()
+        ruled, rules = _ruled(x, y, size)
+        if len(rules):
+            rest = from_pixels(x[~ruled], y[~ruled], pieces.shape)
+            pieces = pieces.only(~long).plus(rest.only(shorter_sides(rest.boxes) > max(2, 0.08 * size)))
+    broken, rules = _broken_rules(pieces.boxes, rules, size)
+    return pieces.only(~broken), rules
+
+
+def _in_headings(pieces: Components, long: Mask, size: float) -> Mask:
+    """Long pieces that are strokes of very large characters: their neighbours are as large, and no frames."""
+    large = (
+        (shorter_sides(pieces.boxes) > 1.3 * size)
+        & (pieces.stroke > 0.1 * size)
+        & (pieces.extent < 40 * pieces.stroke)
+    )
+    chosen = np.flatnonzero(long & (pieces.extent < 10 * size))
+    reach = 0.3 * pieces.extent[chosen]
+    near, other = meeting(grow(pieces.boxes[chosen], reach, reach), pieces.boxes[large], 4 * size)
+    near, other = chosen[near], np.flatnonzero(large)[other]
+    return flags(len(pieces), near[pieces.extent[other] > 0.4 * pieces.extent[near]])
+
+
+def _ruled(x: Ints, y: Ints, size: float) -> tuple[Mask, Boxes]:
+    """Which pixels belong to rules, and the rules' boxes."""
+    ruled = np.zeros(len(x), np.bool_)
+    boxes = []
+    stretches = [_Stretches(x, y, size), _Stretches(y, x, size)]
+    for axis, these in enumerate(stretches):
+        chosen = these.rules | these.branches(stretches[1 - axis].long)
+        ruled |= these.pixels(chosen)
+        found = these.boxes[chosen] if axis == X else these.boxes[chosen][:, [1, 0, 3, 2]]
+        boxes.append(enclose(found, connect(len(found), *overlapping(found, size))))
+    return ruled | (stretches[X].long & stretches[Y].long), np.concatenate(boxes)
+
+
+class _Stretches:
+    """Unbroken ink along one axis, within bands a few pixels deep, in two sets of bands that overlap."""
+
+    def __init__(self, along: Ints, across: Ints, size: float) -> None:
+        self._size, self._across = size, across
+        self._cut, first, depth = _runs(across, along, 1)
+        self._low, self._depth = across[first], depth  # of each cut through the ink, across the axis
+        thickness = depth[self._cut]
+        stretch, boxes, count = [], [], 0
+        for phase in (0, _BAND // 2 + 1):
+            band = (across + phase) // _BAND
+            number, first, length = _runs(along, band, 2)
+            top = band[first] * _BAND - phase
+            boxes.append(np.stack([along[first], top, along[first] + length, top + _BAND], axis=1))
+            stretch.append(number + count)
+            count += len(first)
+        self._stretch, self.boxes = np.stack(stretch), np.concatenate(boxes)
+        length = sides(self.boxes, X)
+        limit = np.where(length > 6 * size, np.maximum(length / _SLENDER, _THIN * size), _THIN * size) + 1
+        self._limit = np.minimum(limit, 0.7 * size)
+        thin = np.bincount(self._stretch.reshape(-1), (thickness <= self._limit[self._stretch]).reshape(-1))
+        self._thin = thin > 0.4 * np.bincount(self._stretch.reshape(-1))
+        self.rules: Mask = self._thin & (length > _SHORTEST * size)
+        self.long: Mask = self.rules[self._stretch].any(axis=0)
+        self._along = along
+
+    def branches(self, crossing: Mask) -> Mask:
+        """Short stretches with both ends on the given pixels: the sides of a table's cells."""
+        chosen = self._thin & (sides(self.boxes, X) > _SHORTEST_BRANCH * self._size)
+        stretch, along = self._stretch[:, crossing], self._along[crossing]
+        for end in (0, 2):
+            chosen &= flags(len(chosen), stretch[np.abs(self.boxes[stretch, end] - along) <= 2 * _BAND])
+        return chosen
+
+    def pixels(self, chosen: Mask) -> Mask:
+        """The ink of the chosen stretches, but for the strokes that pass through them."""
+        on = chosen[self._stretch]
+        limit = (self._limit[self._stretch] * on).max(axis=0)
+        thin = flags(len(self._depth), self._cut[self._depth[self._cut] <= limit])[self._cut]
+        # Where a character stands on the rule, the rule lies in the rows that it fills nearby.
+        block = self._along // max(int(2 * self._size), 1)
+        _, row = np.unique(block * (int(self._across.max()) + 1) + self._across, return_inverse=True)
+        bare = np.bincount(row, thin)
+        core = on.any(axis=0) & (bare[row] > 0.15 * self._size)
+        place = self._across - self._low[self._cut]
+        ends = flags(
+            len(self._depth), self._cut[core & ((place <= 1) | (place >= self._depth[self._cut] - 2))]
+        )
+        ruled: Mask = thin | (core & ends[self._cut])
+        return ruled
+
+
+def _runs(along: Ints, line: Ints, step: int) -> tuple[Ints, Ints, Ints]:
+    """Each pixel's run, and each run's first pixel and length. A run goes on over steps of up to `step`."""
+    key = line.astype(np.intp) * (int(along.max()) + step + 1) + along
+    order = np.argsort(key, kind="stable")
+    key = key[order]
+    fresh = np.diff(key, prepend=-step - 1) > step
+    run = np.empty(len(key), np.intp)
+    run[order] = np.cumsum(fresh) - 1
+    first = np.flatnonzero(fresh)
+    return run, order[first], key[np.append(first[1:], len(key)) - 1] - key[first] + 1
+
+
+def _broken_rules(boxes: Boxes, rules: Boxes, size: float) -> tuple[Mask, Boxes]:
+    """Dashes, dots and crumbs that lie in a long straight row, or that carry on a rule."""
+    broken = np.zeros(len(boxes), np.bool_)
+    found = []
+    for along, across in ((X, Y), (Y, X)):
+        whole = rules[(sides(rules, X) >= sides(rules, Y)) == (along == X)]
+        length = sides(boxes, along)
+        # A piece as long as a character may be its ㅡ or ㅣ.
+        thin = np.flatnonzero(
+            (sides(boxes, across) <= _THIN * size) & ((length < 0.6 * size) | (length > 1.2 * size))
+        )
+        parts = np.concatenate([boxes[thin], whole])
+        reach = (0.22 * size, 0) if along == X else (0, 0.22 * size)
+        first, second = overlapping(grow(parts, *reach), size)
+        middle = centres(parts, across)
+        straight = (np.abs(middle[first] - middle[second]) <= 0.06 * size + 1) | (
+            np.maximum(first, second) >= len(thin)
+        )
+        chain = connect(len(parts), first[straight], second[straight])
+        outline = enclose(parts, chain)
+        ruled = (sides(outline, along) > 5 * size) | flags(len(outline), chain[len(thin) :])
+        broken[thin[ruled[chain[: len(thin)]]]] = True
+        found.append(outline[ruled])
+    return broken, np.concatenate(found)
