@@ -20,6 +20,11 @@ __all__: list[str] = []
 StrPath: TypeAlias = str | os.PathLike[str]
 
 MAX_TEXT_BYTES = 64 << 20
+MAX_IMAGE_BYTES = 1 << 30
+"""Of an image file that has to be held in memory: one from a pipe, or one sent to another computer."""
+
+OUTPUT_SUFFIXES = {"text": ".txt", "json": ".json", "jsonl": ".jsonl", "hocr": ".hocr", "pdf": ".pdf"}
+
 _IMAGE_NAME = re.compile(r"\.(png|jpe?g|jpe|jfif|jp2|tiff?|bmp|dib|pcx|dcx|p[bgpn]m|gif|webp|pdf)$", re.I)
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
@@ -141,6 +146,19 @@ def _everyday_share(text: str) -> float:
         elif len(code := char.encode("cp949", "ignore")) == 2:
             score += 0.61 if min(code) < 0xA1 else 0.9 if code[0] >= 0xCA else 1
     return score / len(sample)
+
+
+def format_of(path: StrPath) -> str:
+    """The output format that a file's extension asks for; text if it asks for none."""
+    formats = {suffix: name for name, suffix in OUTPUT_SUFFIXES.items()} | {".html": "hocr"}
+    return formats.get(Path(path).suffix.lower(), "text")
+
+
+def printable(text: str) -> str:
+    """Text or a file's name, with its undecoded bytes decoded and nothing that XML forbids."""
+    if re.search("[\udc80-\udcff]", text):
+        text = decode(text.encode("utf-8", "surrogateescape")) or text
+    return re.sub("[\0-\x1f\x7f\ud800-\udfff\ufffe\uffff]", "\ufffd", text)
 
 
 def to_json(value: object) -> str:

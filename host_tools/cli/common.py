@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import argparse
 import codecs
+import contextlib
 import io
 import os
 import sys
@@ -17,7 +18,19 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any, Self
 
 from host_tools.errors import HanboardError, InputError
-from host_tools.files import cause_of, decode, list_folder, locate, read_text, to_json
+from host_tools.files import (
+    MAX_IMAGE_BYTES,
+    StrPath,
+    cause_of,
+    decode,
+    list_folder,
+    locate,
+    printable,
+    read_bytes,
+    read_stream,
+    read_text,
+    to_json,
+)
 
 if TYPE_CHECKING:
     from firmware.bitmap import Bitmap
@@ -44,7 +57,7 @@ def add_command(subparsers: Any, name: str, module: ModuleType) -> None:
     module.add_arguments(parser)
 
 
-def add_board_argument(parser: argparse.ArgumentParser, default: str = "fast") -> None:
+def add_board_argument(parser: argparse._ActionsContainer, default: str = "fast") -> None:
     """`--board`."""
     parser.add_argument(
         "--board",
@@ -59,6 +72,13 @@ def add_passes_argument(parser: argparse.ArgumentParser) -> None:
     """`--passes`."""
     parser.add_argument(
         "--passes", type=int, choices=(1, 2, 3), default=2, help="peeling passes; default: %(default)s"
+    )
+
+
+def add_raw_argument(parser: argparse.ArgumentParser) -> None:
+    """`--raw`."""
+    parser.add_argument(
+        "--raw", action="store_true", help="take 32x32 images as they are, black as ink: no crop or scaling"
     )
 
 
@@ -116,10 +136,10 @@ def prepare_streams() -> None:
 def report(message: object) -> None:
     """One line on standard error."""
     wipe = "\r\x1b[K" if sys.stderr.isatty() else ""
-    print(f"{wipe}hanboard: {' '.join(str(message).splitlines())}", file=sys.stderr, flush=True)
+    print(f"{wipe}hanboard: {printable(' '.join(str(message).splitlines()))}", file=sys.stderr, flush=True)
 
 
-def each_file(paths: Iterable[str], action: Callable[[str], object]) -> int:
+def each_file(paths: Iterable[str], action: Callable[[str], object], folders: bool = True) -> int:
     """Do `action` for each file, and for each image in a folder; give the exit status.
 
     A file that fails gets one line, and the rest are still done.
@@ -127,7 +147,7 @@ def each_file(paths: Iterable[str], action: Callable[[str], object]) -> int:
     status = 0
     for path in paths:
         try:
-            if os.path.isdir(locate(path)):  # noqa: PTH112 (never raises)
+            if folders and os.path.isdir(locate(path)):  # noqa: PTH112 (never raises)
                 status |= each_file(list_folder(path), action)
             else:
                 action(path)
@@ -146,12 +166,29 @@ def each_glyph(paths: Iterable[str], action: Callable[[str, Bitmap], object], ra
     """`each_file` for glyph images: `action` gets the path as it was given, and the bitmap."""
     from host_tools.images import load_glyph
 
-    return each_file(paths, lambda path: action(path, load_glyph(path, raw=raw)))
+    return each_file(paths, lambda path: action(path, load_glyph(path, raw, piped(path))))
+
+
+def piped(path: str) -> bytes | None:
+    """The bytes of standard input for `-`, and of a pipe, which can be read only once; None for a file."""
+    if path == "-":
+        if sys.stdin is None or sys.stdin.isatty():
+            raise InputError(path, "nothing is piped to standard input")
+        return read_stream(sys.stdin.buffer, path, MAX_IMAGE_BYTES)
+    with contextlib.suppress(OSError):
+        if locate(path).is_fifo():
+            return read_bytes(path, MAX_IMAGE_BYTES)
+    return None
 
 
 def print_json(value: object) -> None:
     """One line of JSON, with Hangul as itself; numpy's arrays and numbers are welcome."""
     print(to_json(value), flush=True)
+
+
+def counted(number: int, noun: str, plural: str = "s") -> str:
+    """`1 glyph`, `2,350 glyphs`."""
+    return f"{number:,} {noun}{'' if number == 1 else plural}"
 
 
 def width_of(text: str) -> int:
@@ -236,3 +273,9 @@ class Progress:
             left = round((total - done) / rate)
             line += f", {rate:,.{0 if rate >= 10 else 1}f}/s, {left // 60}:{left % 60:02} left"
         return line
+
+
+def refuse_overwriting(output: StrPath, inputs: Iterable[str]) -> None:
+    """Stop before an output takes the place of a file that it is made from."""
+    if os.path.realpath(locate(output)) in (os.path.realpath(locate(path)) for path in inputs):
+        raise UsageError(f"the output {output} is also an input")

@@ -78,6 +78,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     except OSError as error:
         report(f"{error.filename}: {cause_of(error)}" if error.filename else cause_of(error))
         _drop_output()
+    except Exception as error:
+        from board_model import BoardError  # too heavy to import before it may be needed
+
+        if not isinstance(error, BoardError):
+            raise
+        report(error)
     return 1
 
 

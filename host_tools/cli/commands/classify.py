@@ -1,0 +1,86 @@
+"""Name the character in each glyph image, with its runners-up.
+
+A GLYPH is an image of one character, a folder of them, or - for standard input. A smaller distance is a
+better match; distances of different methods cannot be compared.
+
+methods:
+  nonary   the board's directional features, matched in two stages
+  rapid    a decision by coarse features, made for speed
+  strokes  strokes, put together as jamo
+  graph    the skeleton's graph, matched against models
+"""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from host_tools.cli.common import (
+    add_chars_argument,
+    add_json_argument,
+    each_glyph,
+    format_table,
+    positive,
+    print_json,
+    read_chars,
+)
+from host_tools.files import printable
+from host_tools.methods import METHODS
+
+if TYPE_CHECKING:
+    from firmware.bitmap import Bitmap
+    from host_tools.methods import Classifier
+    from host_tools.results import Verdict
+
+EXAMPLE = """
+hanboard classify glyph.png
+hanboard classify glyphs/ --chars 가나다라 --top 2 --json
+hanboard classify glyph.png --method strokes --explain
+"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("glyphs", nargs="+", metavar="GLYPH")
+    parser.add_argument("--method", choices=METHODS, default=METHODS[0], help="default: %(default)s")
+    parser.add_argument(
+        "--top", type=positive, default=5, metavar="N", help="candidates; default: %(default)s"
+    )
+    add_chars_argument(parser, "the only characters to choose from")
+    parser.add_argument("--dict", type=Path, metavar="FILE", help="a dictionary from `hanboard train`")
+    parser.add_argument("--explain", action="store_true", help="show how the method came to its answer")
+    add_json_argument(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    chars = read_chars(args.chars)
+    classify: Classifier = importlib.import_module(f"host_tools.methods.{args.method}").load(args.dict, chars)
+    verdicts: list[tuple[str, Verdict]] = []
+
+    def judge(path: str, glyph: Bitmap) -> None:
+        verdict = classify(glyph, args.top)
+        if args.json:
+            candidates = [candidate._asdict() for candidate in verdict.candidates]
+            why = {"explanation": verdict.explanation} if args.explain else {}
+            print_json({"file": path, "candidates": candidates, **verdict.details, **why})
+        else:
+            verdicts.append((path, verdict))
+
+    try:
+        return each_glyph(args.glyphs, judge)
+    finally:
+        _print_table(verdicts, args.explain)
+
+
+def _print_table(verdicts: list[tuple[str, Verdict]], explain: bool) -> None:
+    if not verdicts:
+        return
+    rows = []
+    for path, verdict in verdicts:
+        best, *others = verdict.candidates or [("(reject)", "")]
+        rows.append([printable(path), *best, "  ".join(f"{char} {distance}" for char, distance in others)])
+    header, *lines = format_table(["file", "best", "distance", "runners-up"], rows).split("\n")
+    print(header)
+    for line, (_, verdict) in zip(lines, verdicts, strict=True):
+        print(line, *(f"    {step}" for step in verdict.explanation if explain), sep="\n")

@@ -1,0 +1,23 @@
+"""The words of a line, for the formats that have them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from host_tools.results import Box, Char, Line
+
+
+def words_of(line: Line) -> list[list[Char]]:
+    """A line's characters, cut at its spaces."""
+    words: list[list[Char]] = []
+    for char in line.chars:
+        if char.space_before or not words:
+            words.append([])
+        words[-1].append(char)
+    return words
+
+
+def enclose(boxes: Iterable[Box]) -> Box:
+    """The smallest box around one or more."""
+    left, top, right, bottom = zip(*boxes, strict=True)
+    return Box(min(left), min(top), max(right), max(bottom))

@@ -1,0 +1,81 @@
+"""The executors behind `--jobs` and `--scheduler`."""
+
+from __future__ import annotations
+
+import contextlib
+import importlib
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
+from multiprocessing.connection import Connection, wait
+from typing import Any, TypeVar
+
+from host_tools.errors import HanboardError
+
+__all__: list[str] = []
+
+T = TypeVar("T")
+
+_CONNECT_SECONDS = 10
+
+
+def core_count() -> int:
+    """The cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class ProcessWorkers(Executor):
+    """A process pool that outlives a worker's death, and whose workers stop at once when it is left."""
+
+    def __init__(self, count: int) -> None:
+        self._count = count
+        self._listener, self._alarm = multiprocessing.Pipe(duplex=False)
+        self._pool = self._start()
+
+    def submit(self, fn: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
+        try:
+            return self._pool.submit(fn, *args, **kwargs)
+        except BrokenExecutor:
+            self._pool.shutdown()
+            self._pool = self._start()
+            return self._pool.submit(fn, *args, **kwargs)
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        self._alarm.send_bytes(b"stop")
+        self._pool.shutdown(wait)
+        self._alarm.close()
+        self._listener.close()
+
+    def _start(self) -> ProcessPoolExecutor:
+        return ProcessPoolExecutor(self._count, initializer=_prepare_worker, initargs=(self._listener,))
+
+
+def _prepare_worker(alarm: Connection) -> None:
+    """Leave Ctrl-C to the parent, and end when it says so or is gone."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    parent = multiprocessing.parent_process()
+
+    def watch() -> None:
+        wait([alarm, parent.sentinel] if parent else [alarm])
+        os._exit(0)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+@contextlib.contextmanager
+def dask_workers(address: str) -> Iterator[tuple[Executor, int]]:
+    """An executor on a Dask scheduler's cluster, and how many threads the cluster has."""
+    try:
+        distributed = importlib.import_module("distributed")
+    except ImportError:
+        raise HanboardError('--scheduler needs Dask: pip install ".[dask]" in the project folder') from None
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise HanboardError(f"{address}: no Dask scheduler answers ({error})") from None
+    with client:
+        yield client.get_executor(pure=False), sum(client.nthreads().values())

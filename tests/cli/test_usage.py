@@ -1,0 +1,71 @@
+import importlib
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from host_tools.cli import commands, common
+from host_tools.cli.main import build_parser, command_names
+
+MANUAL = Path(__file__).parents[2] / "docs" / "commands.md"
+
+
+def test_every_command_module_is_offered():
+    modules = {path.stem for path in Path(commands.__file__).parent.glob("[a-z]*.py")}
+    assert set(command_names()) == modules
+
+
+@pytest.mark.parametrize("name", command_names())
+def test_help_has_examples_that_parse(hanboard, name):
+    status, out, _ = hanboard(name, "--help")
+    examples = importlib.import_module(f"{commands.__name__}.{name}").EXAMPLE.strip().splitlines()
+    assert status == 0
+    for example in examples:
+        assert example.strip() in out
+        program, *argv = shlex.split(example, comments=True)
+        assert (program, argv[0]) == ("hanboard", name)
+        build_parser(name).parse_args(argv)
+
+
+def test_the_manuals_command_lines_parse():
+    lines = re.findall(r"^(?:\$ )?hanboard (\w[^|>\n]*)", MANUAL.read_text("utf-8"), re.MULTILINE)
+    assert len(lines) > 8
+    for line in lines:
+        build_parser().parse_args(shlex.split(line, comments=True))
+
+
+def test_help_loads_nothing_heavy():
+    code = "import sys, host_tools.cli.main as m; m.build_parser(); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
+    assert not {"numpy", "PIL", "myhdl", "construct", "hypothesis"} & set(loaded.split())
+
+
+@pytest.mark.parametrize(
+    "line",
+    ["", "reed x", "read", "read x --jobs -1", "classify x --top 0", "classify x --chars ' '", "read x -o x"],
+)
+def test_wrong_usage_exits_with_2(hanboard, line):
+    status, out, err = hanboard(*shlex.split(line))
+    assert (status, out) == (2, "")
+    assert "usage:" in err
+
+
+def test_the_board_names_are_the_machines():
+    import board_model
+
+    assert common.BOARDS == board_model.BOARDS
+
+
+def test_tables_line_up_with_korean():
+    table = common.format_table(["name", "n"], [["한글", 5], ["abc", "1,200"]])
+    assert table.splitlines() == ["name      n", "한글      5", "abc   1,200"]
+
+
+def test_chars_come_from_the_text_or_from_a_file(tmp_path):
+    (tmp_path / "list.txt").write_bytes("가 나\r\n똠가\r\n".encode("cp949"))
+    assert common.read_chars(str(tmp_path / "list.txt")) == "가나똠"
+    assert common.read_chars("\u1100\u1161 ./") == "가./"
+    assert common.read_chars(".") == "."
