@@ -33,8 +33,7 @@ def run(args: argparse.Namespace) -> int:
         costs = model.unigram(ids[1:]), model.cost(ids[:-1], ids[1:])
         rows.append((kind, f"{len(ids) - 1:,}", *(f"{cost.mean() / per_bit:.2f}" for cost in costs)))
     if rows:
-        print(
-            f"Bits per character, spaces included, on {'development' if args.development else 'held-out'} text"
-        )
+        part = "development" if args.development else "held-out"
+        print(f"Bits per character, spaces included, on {part} text")
         print_table(("text", "characters", "unigram", "bigram"), rows)
     return 0
