@@ -8,11 +8,12 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from host_tools.errors import HanboardError
+from host_tools.training.fonts import FACES, TEST_FAMILY, TRAINING_FAMILIES, Face
 
 DEFAULT_DATA = Path("..", "shared", "data")
 
@@ -31,12 +32,36 @@ def add_data_argument(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_comparison_arguments(parser: argparse.ArgumentParser, cases: Iterable[str]) -> None:
+    """The flags of a benchmark that reads pages beside Tesseract."""
+    parser.add_argument(
+        "--case", nargs="+", action="extend", choices=list(cases), default=[], help="default: all of them"
+    )
+    parser.add_argument(
+        "--family",
+        choices=(TEST_FAMILY, *TRAINING_FAMILIES),
+        default=TEST_FAMILY,
+        help="the typefaces of rendered cases; any but the default, %(default)s, gives development figures",
+    )
+    parser.add_argument("--dict", type=Path, metavar="FILE", help="a dictionary other than the shipped one")
+    parser.add_argument("--no-peer", action="store_true", help="do not run Tesseract")
+    add_data_argument(parser)
+
+
 def data_path(args: argparse.Namespace, *parts: str) -> Path:
     """A file or folder of the evaluation data; raises `AbsentError` where it is not there."""
     path = Path(args.data or os.environ.get("HANBOARD_DATA") or DEFAULT_DATA, *parts)
     if not path.exists():
         raise AbsentError(f"{path} is absent: name the evaluation data's folder with --data or HANBOARD_DATA")
     return path
+
+
+def installed_faces(names: Iterable[str]) -> list[Face]:
+    """The typefaces of these names; raises `AbsentError` unless all are installed."""
+    faces = [FACES[name] for name in names]
+    if packages := sorted({face.package for face in faces if not face.installed()}):
+        raise AbsentError(f"fonts are absent (Debian: apt-get install {' '.join(packages)})")
+    return faces
 
 
 def cpu_seconds() -> float:

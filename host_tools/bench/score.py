@@ -7,9 +7,11 @@ Marks that print alike are folded together first (`LOOK_ALIKES`); nothing else i
 
 from __future__ import annotations
 
+import importlib
 import unicodedata
 from collections import Counter
 from dataclasses import dataclass, field
+from types import ModuleType
 
 from host_tools.errors import HanboardError
 
@@ -36,6 +38,14 @@ _FOLD = {ord(alike): mark for mark, alikes in LOOK_ALIKES.items() for alike in a
 def fold(text: str) -> str:
     """The text as it is scored."""
     return unicodedata.normalize("NFC", text).translate(_FOLD)
+
+
+def levenshtein() -> ModuleType:
+    """rapidfuzz's edit distance."""
+    try:
+        return importlib.import_module("rapidfuzz.distance.Levenshtein")
+    except ImportError as error:
+        raise HanboardError("scoring needs rapidfuzz: pip install 'hanboard[bench]'") from error
 
 
 @dataclass(frozen=True)
@@ -79,7 +89,7 @@ def score(truth: str, read: str) -> Score:
     right = [False] * len(read_chars)
     confusions: Counter[tuple[str, str]] = Counter()
     errors = 0
-    for tag, start, end, read_start, read_end in _edits(true_chars, read_chars):
+    for tag, start, end, read_start, read_end in levenshtein().opcodes(true_chars, read_chars):
         count = read_end - read_start
         if tag in ("equal", "replace"):
             partner[start:end] = range(read_start, read_end)
@@ -121,17 +131,6 @@ def _split(text: str) -> tuple[str, list[str]]:
             chars += word
             gaps += [" " if number else "\n"] + [""] * (len(word) - 1)
     return chars, gaps
-
-
-def _edits(truth: str, read: str) -> list[tuple[str, int, int, int, int]]:
-    try:
-        from rapidfuzz.distance import Levenshtein
-    except ImportError as error:
-        raise HanboardError("scoring needs rapidfuzz: pip install 'hanboard[bench]'") from error
-    return [
-        (edit.tag, edit.src_start, edit.src_end, edit.dest_start, edit.dest_end)
-        for edit in Levenshtein.opcodes(truth, read)
-    ]
 
 
 def _differences(truth: str, in_place: list[str]) -> tuple[tuple[str, str], ...]:

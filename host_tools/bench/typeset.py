@@ -19,12 +19,15 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageFilter
 
+from firmware.bitmap import Bitmap, crop
 from host_tools.errors import HanboardError
 from host_tools.training.fonts import FACES, Face, draw, open_font
 
 _FINE = 3  # glyphs are drawn this many times too large, so that they can stand between pixels
 _MIDDLE = 0.36  # ems from the baseline up to the middle of a syllable
 _INCH = 25.4
+_THRESHOLD = 150  # a scanner's errs toward ink
+_SPECIMENS_A_ROW = 25
 
 # A line never ends inside one of these: a Latin word, a number or a character, with the marks around it.
 _UNIT = re.compile(r"\s|[(\[「『《〈‘“]*(?:[A-Za-z0-9]+(?:[.,][0-9]+)*|\S)[.,!?:;)\]」』》〉’”\"'%…、。]*")
@@ -122,7 +125,7 @@ class Sheet:
 
     def save(self, path: Path) -> None:
         """Write the picture, and its lines beside it as a .txt file."""
-        Image.fromarray(self.grey).save(path, dpi=(self.dpi, self.dpi), compress_level=3)
+        Image.fromarray(self.grey).save(path, dpi=(self.dpi, self.dpi), compress_level=3, quality=85)
         path.with_suffix(".txt").write_text(self.text, encoding="utf-8")
 
 
@@ -174,6 +177,22 @@ def typeset(text: str, face: Face, layout: Layout | None = None) -> Sheet:
         lines.append(line.text)
         used = line.end
     return Sheet(255 - ink, tuple(lines), layout.dpi, used if text[used:].strip() else len(text))
+
+
+def specimens(face: Face, chars: str, pixels: int, how: Wear, seed: int = 0) -> list[Bitmap]:
+    """Each character alone at `pixels` to the em: worn without skew or dirt, made bilevel and cropped."""
+    side, count = pixels * 3 // 2, len(chars)
+    ink = np.zeros((-(-count // _SPECIMENS_A_ROW) * side, _SPECIMENS_A_ROW * side), np.uint8)
+    corners = [
+        (side * row, side * column) for row, column in (divmod(n, _SPECIMENS_A_ROW) for n in range(count))
+    ]
+    phases = np.random.default_rng(seed).integers(_FINE, size=(count, 2)).tolist()
+    for char, (top, left), (dy, dx) in zip(chars, corners, phases, strict=True):
+        if (drawn := draw(face, char, pixels * _FINE)) is None:
+            raise HanboardError(f"{face.name} has no {char}")
+        _stamp(ink, drawn[0], (left + pixels // 5) * _FINE + dx, (top + pixels // 5) * _FINE + dy)
+    grey = wear(Sheet(255 - ink, (), 300, 0), replace(how, skew=0, speckle=0, shade=0), seed).grey
+    return [crop(grey[top : top + side, left : left + side] < _THRESHOLD) for top, left in corners]
 
 
 class _Case:
@@ -280,8 +299,8 @@ def wear(sheet: Sheet, how: Wear, seed: int = 0) -> Sheet:
         packed = io.BytesIO()
         Image.fromarray(grey).save(packed, "JPEG", quality=how.jpeg)
         grey = np.asarray(Image.open(packed))
-    if how.bilevel:  # a scanner's threshold errs toward ink
-        grey = (grey >= 150).astype(np.uint8) * np.uint8(255)
+    if how.bilevel:
+        grey = (grey >= _THRESHOLD).astype(np.uint8) * np.uint8(255)
     return replace(sheet, grey=grey)
 
 
