@@ -75,4 +75,5 @@ def _shrink(ink: Bitmap) -> Bitmap:
     cells: NDArray[np.uint16] = np.add.reduceat(
         rows, np.arange(0, ink.shape[1], factor), axis=1, dtype=np.uint16
     )
-    return cells >= min(factor, *ink.shape)
+    shrunk: Bitmap = cells >= min(factor, *ink.shape)
+    return shrunk

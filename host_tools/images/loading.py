@@ -5,12 +5,11 @@ from __future__ import annotations
 import contextlib
 import io
 import os
-import unicodedata
 from collections.abc import Iterator
-from pathlib import Path
 from typing import BinaryIO, Protocol
 
 from host_tools.errors import InputError
+from host_tools.files import cause_of, locate
 from host_tools.images.raster import RasterFile
 from host_tools.images.scan import MAX_PAGES, Scan
 
@@ -49,15 +48,15 @@ def load_page(path: str | os.PathLike[str], index: int = 0, data: bytes | None =
 def _open(source: str, data: bytes | None) -> Iterator[_Pages]:
     with contextlib.ExitStack() as stack:
         try:
-            file: BinaryIO = stack.enter_context(
-                _find(source).open("rb") if data is None else io.BytesIO(data)
+            file: BinaryIO = (
+                io.BytesIO(data) if data is not None else stack.enter_context(locate(source).open("rb"))
             )
             if not file.seekable():
                 file = io.BytesIO(file.read())
             head = file.read(1024)
             file.seek(0)
         except OSError as error:
-            raise InputError(source, error.strerror or "cannot be read") from error
+            raise InputError(source, cause_of(error)) from error
         if not head:
             raise InputError(source, "the file is empty")
         pages: _Pages
@@ -73,13 +72,3 @@ def _open(source: str, data: bytes | None) -> Iterator[_Pages]:
         if len(pages) > MAX_PAGES:
             raise InputError(source, f"the file is past the limit of {MAX_PAGES:,} pages")
         yield pages
-
-
-def _find(source: str) -> Path:
-    """The path, in whichever Unicode form the disk has it: Hangul names from macOS are decomposed."""
-    paths = [
-        Path(source),
-        Path(unicodedata.normalize("NFC", source)),
-        Path(unicodedata.normalize("NFD", source)),
-    ]
-    return next((path for path in paths if path.exists()), paths[0])

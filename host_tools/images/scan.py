@@ -45,7 +45,7 @@ def check_size(source: str, width: int, height: int) -> None:
     if width * height > MAX_PIXELS or max(width, height) > MAX_SIDE:
         raise InputError(
             source,
-            f"{width}x{height} pixels is past the limit of {MAX_PIXELS:,} pixels a page and {MAX_SIDE:,} a side",
+            f"{width}x{height} is past the limit of {MAX_PIXELS:,} pixels a page and {MAX_SIDE:,} a side",
         )
 
 

@@ -82,7 +82,7 @@ def least(values: NDArray[Any], group: Ints, count: int) -> NDArray[Any]:
 
 def cheapest(cost: NDArray[Any], group: Ints) -> Ints:
     """The index of the least cost in each group that occurs."""
-    order = np.lexsort((cost, group))
+    order: Ints = np.lexsort((cost, group))
     return order[np.diff(group[order], prepend=-1) != 0]
 
 
@@ -98,7 +98,7 @@ def quantile(values: NDArray[Any], share: float, weights: NDArray[Any] | None = 
 def ranges(starts: Ints, lengths: Ints) -> Ints:
     """Every `range(start, start + length)`, end to end."""
     ends = np.cumsum(lengths)
-    values = np.repeat(starts - ends + lengths, lengths)
+    values: Ints = np.repeat(starts - ends + lengths, lengths)
     values += np.arange(len(values))
     return values
 

@@ -26,8 +26,10 @@ from host_tools.page.boxes import (
     cheapest,
     connect,
     enclose,
+    flags,
     gaps,
     grow,
+    meeting,
     members,
     overlapping,
     quantile,
@@ -47,12 +49,28 @@ class _Gutter:
     top: float
     bottom: float
 
+    def parts(self, boxes: Boxes) -> list[Mask]:
+        """What lies above it, left of it, right of it, across it and below it."""
+        x, y = centres(boxes, X), centres(boxes, Y)
+        beside = (y >= self.top) & (y <= self.bottom)
+        inset = beside & (boxes[:, LEFT] < self.x) & (boxes[:, RIGHT] > self.x)
+        if inset.any():
+            low, high = boxes[inset].min(axis=0), boxes[inset].max(axis=0)
+            inset = (
+                beside
+                & (x > low[LEFT])
+                & (x < high[RIGHT])
+                & (gaps(boxes[:, None], boxes[inset], Y) < 0).any(axis=1)
+            )
+        beside &= ~inset
+        return [y < self.top, beside & (x <= self.x), beside & (x > self.x), inset, y > self.bottom]
+
 
 class Columns:
     """The reading order of one page's phrases."""
 
     def __init__(self, phrases: Phrases, rules: Boxes, size: float, fold: tuple[int, float] | None) -> None:
-        """`fold` is the axis and the place at which the page would be folded, if it is shaped like a spread."""
+        """`fold` is the axis and the place of the page's middle, if it is shaped like a spread."""
         self._phrases, self._boxes, self._size, self._fold = phrases, phrases.boxes, size, fold
         upright = sides(rules, Y) > sides(rules, X)
         self._upright, self._level = rules[upright], rules[~upright]
@@ -68,9 +86,7 @@ class Columns:
             if gutter is None:
                 yield self._rows(region)
                 continue
-            x, y = centres(self._boxes[region], X), centres(self._boxes[region], Y)
-            part = np.where(y < gutter.top, 0, np.where(y > gutter.bottom, 3, 1 + (x > gutter.x)))
-            pending += [region[part == number] for number in (3, 2, 1, 0)]
+            pending += [region[part] for part in reversed(gutter.parts(self._boxes[region]))]
 
     def _pages(self) -> list[Ints]:
         """The two pages of a spread, or everything."""
@@ -195,7 +211,7 @@ class Columns:
         stretches, lengths = self._stretches(chosen)
         edge = stretches[:, side] if side == RIGHT else -stretches[:, side]
         level = gaps(stretches[:, None], stretches, Y) < -0.4 * self._size
-        facing: Mask = ~(level & (edge > edge[:, None])).any(axis=1)
+        facing = ~(level & (edge > edge[:, None])).any(axis=1)
         return stretches[facing], lengths[facing]
 
     def _extended(self, boxes: Boxes, gutter: _Gutter) -> _Gutter:
@@ -245,41 +261,37 @@ class Columns:
         heads, tails = (
             ends - np.outer(slope * centres(ends, X), [0, 1, 0, 1]).astype(np.intp) for ends in (heads, tails)
         )
-        # Jamo and dashes are lower than their row.
-        heads, tails = (
-            grow(ends, 0, np.maximum(0.7 * self._size - sides(ends, Y), 0) / 2) for ends in (heads, tails)
-        )
-
-        bands = np.concatenate([tails, heads])
-        bands[:, [LEFT, RIGHT]] = 0
-        first, second = overlapping(bands, self._size)
-        first, second = np.minimum(first, second), np.maximum(first, second) - len(boxes)
-        mixed = (first < len(boxes)) & (second >= 0)
-        first, second = first[mixed], second[mixed]
-        one, other = tails[first], heads[second]
-        lower, higher = np.sort([sides(one, Y), sides(other, Y)], axis=0)
-        gap = gaps(boxes[first], boxes[second], X)
-        level = (-gaps(one, other, Y) >= 0.55 * lower) & (
-            centres(boxes, X)[first] < centres(boxes, X)[second]
-        )
-        level &= (gap > -self._size) & (higher < 3.5 * lower)
-        cost = (gap + 2 * np.abs(centres(one, Y) - centres(other, Y)))[level]
-        first, second = first[level], second[level]
-        mutual = np.intersect1d(cheapest(cost, first), cheapest(cost, second))
-        row = connect(len(boxes), first[mutual], second[mutual])
-        row = self._absorb(row, boxes)
+        row = self._link(boxes, heads, tails)
         weight = sides(boxes, X)
         height = np.bincount(row, weight * (centres(heads, Y) + centres(tails, Y))) / np.bincount(row, weight)
         rows = members(row)
         return [region[rows[number]] for number in np.argsort(height, kind="stable")]
 
-    def _absorb(self, row: Ints, boxes: Boxes) -> Ints:
-        """Give a row no longer than a character or two to the row that it lies in."""
-        outline = enclose(boxes, row)
-        small = np.flatnonzero(sides(outline, X) < 2.5 * self._size)
-        scraps = outline[small, None]
-        inside = (gaps(scraps, outline, X) < 0) & (sides(outline, X) > sides(outline, X)[small, None])
-        inside &= -gaps(scraps, outline, Y) > 0.7 * sides(outline, Y)[small, None]
-        scrap, host = np.nonzero(inside)
-        best = cheapest(np.abs(centres(outline, Y)[small[scrap]] - centres(outline, Y)[host]), scrap)
-        return connect(len(outline), small[scrap[best]], host[best])[row]
+    def _link(self, boxes: Boxes, heads: Boxes, tails: Boxes) -> Ints:
+        """Number the rows. Jamo, dashes and quotes are lower than their row: they join one but link none."""
+        low = (sides(boxes, Y) < 0.6 * self._size) & (sides(boxes, X) < 3 * self._size)
+        bands = [ends * (0, 1, 0, 1) for ends in (tails, heads)]
+        first, second = meeting(bands[0], grow(bands[1], 0, 0.2 * self._size), self._size)
+        one, other = tails[first], heads[second]
+        lower, higher = np.sort([sides(one, Y), sides(other, Y)], axis=0)
+        slack = 0.15 * self._size * (low[first] | low[second])
+        level = (slack - gaps(one, other, Y) >= 0.55 * lower) & (
+            centres(boxes, X)[first] < centres(boxes, X)[second]
+        )
+        cost = gaps(boxes[first], boxes[second], X) + 2 * np.abs(centres(one, Y) - centres(other, Y))
+
+        def best(pairs: Mask, of: Ints) -> Mask:
+            return flags(len(pairs), np.flatnonzero(pairs)[cheapest(cost[pairs], of[pairs])])
+
+        full = level & ~low[first] & ~low[second] & (higher < 3.5 * lower)
+        onward, backward = best(full, first), best(full, second)
+        linked = (onward & backward) | (
+            (onward | backward) & (higher < np.maximum(1.5 * lower, 1.4 * self._size))
+        )
+        guest = np.where(low[first], first, second)
+        hosted = best(
+            level & (low[first] != low[second]) & ((higher < 2 * self._size) | (cost < higher)), guest
+        )
+        alone = low & ~flags(len(boxes), guest[hosted])
+        linked |= hosted | best(level & alone[first] & low[second], first)
+        return connect(len(boxes), first[linked], second[linked])

@@ -3,27 +3,39 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
 from host_tools.errors import InputError
 from host_tools.page import measure, warp
-from host_tools.page.boxes import Boxes, Floats, Mask, X, Y, centres, enclose, longer_sides, most, sides
+from host_tools.page.boxes import (
+    BOTTOM,
+    TOP,
+    Boxes,
+    Floats,
+    Mask,
+    X,
+    Y,
+    centres,
+    enclose,
+    most,
+    sides,
+)
 from host_tools.page.columns import Columns
 from host_tools.page.components import Components
+from host_tools.page.direction import Flow
 from host_tools.page.lines import Frame, TextLine, draw_lines
 from host_tools.page.phrases import Phrases, chain, find_phrases
 from host_tools.page.sheet import Sheet
-from host_tools.page.touching import cut_bridges
+from host_tools.page.touching import cut_bridges, keep_off
 
 Direction: TypeAlias = Literal["auto", "horizontal", "vertical"]
 
 MAX_PHRASES = 20_000
 """Separate words or groups of words on a page."""
-
-_PRIOR = 1.3  # how much stronger the evidence for vertical writing must be
 
 
 @dataclass(frozen=True)
@@ -46,13 +58,34 @@ def lay_out(sheet: Sheet, turn: int = 0, direction: Direction = "auto") -> Layou
         raise ValueError(f"the direction is auto, horizontal or vertical, not {direction!r}")
     if not len(sheet.pieces):
         return Layout((), sheet.skew, sheet.notes)
-    quarters = turn // 90
-    vertical = direction == "vertical"
+    quarters, vertical = turn // 90, direction == "vertical"
+    crossing = np.zeros(len(sheet.pieces), np.bool_)
     if direction == "auto":
-        evidence = measure.flow(enclose(sheet.pieces.boxes, sheet.blobs), sheet.size)
-        vertical = evidence[1 - quarters % 2] > _PRIOR * evidence[quarters % 2] + 0.5
-    lines = _lines(sheet, sheet.pieces, quarters + vertical, vertical)
+        flow = Flow(enclose(sheet.pieces.boxes, sheet.blobs), sheet.size, sheet.lean)
+        vertical = flow.is_vertical(quarters % 2)
+        crossing = flow.across((quarters + vertical) % 2, vertical)[sheet.blobs]
+    lines = _lines(sheet, sheet.pieces.only(~crossing), quarters + vertical, vertical)
+    if crossing.any():
+        others = _lines(sheet, sheet.pieces.only(crossing), quarters + (not vertical), not vertical)
+        lines = _merged(lines, others, quarters)
     return Layout(tuple(lines), sheet.skew, sheet.notes)
+
+
+def _merged(lines: list[TextLine], others: list[TextLine], quarters: int) -> list[TextLine]:
+    """Lines of the other direction come first if they start in the upper half of the writing, else last."""
+    both = lines + others
+    if not both:
+        return both
+    boxes = np.concatenate([line.to_scan([0, 0, *line.ink.shape[::-1]]) for line in both])
+    boxes = _moved(boxes, np.linalg.inv(warp.quarter_turns((0, 0), quarters)))
+    early = boxes[len(lines) :, TOP] < (boxes[:, TOP].min() + boxes[:, BOTTOM].max()) / 2
+    parts = list(compress(others, early)), lines, list(compress(others, ~early))
+    blocks: dict[tuple[int, int], int] = {}
+    return [
+        replace(line, block=blocks.setdefault((number, line.block), len(blocks)))
+        for number, part in enumerate(parts)
+        for line in part
+    ]
 
 
 def _lines(sheet: Sheet, pieces: Components, quarters: int, vertical: bool) -> list[TextLine]:
@@ -60,12 +93,15 @@ def _lines(sheet: Sheet, pieces: Components, quarters: int, vertical: bool) -> l
     to_sheet = warp.quarter_turns(pieces.shape, quarters)
     pieces = pieces.turned(quarters)
     rules = _level(_moved(sheet.rules, np.linalg.inv(to_sheet)), sheet.lean)
-    chains = chain(pieces, _level(pieces.boxes, sheet.lean), rules, size)
-    if (parted := cut_bridges(pieces, chains, size)) is not None:
-        pieces, chains = parted, chain(parted, _level(parted.boxes, sheet.lean), rules, size)
-    phrases = find_phrases(pieces, _level(pieces.boxes, sheet.lean), chains, size)
+    boxes = _level(pieces.boxes, sheet.lean)
+    chains = chain(pieces, boxes, rules, size)
+    pieces, seams = cut_bridges(pieces, chains, size)
+    if len(seams):
+        boxes = _level(keep_off(pieces.boxes, seams, size), sheet.lean)
+        chains = chain(pieces, boxes, rules, size)
+    phrases = find_phrases(pieces, boxes, chains, size)
     phrases = phrases.only(
-        _written(phrases, pieces, sheet.pictures.near(_moved(pieces.boxes, to_sheet)), size)
+        _written(phrases, pieces, sheet.pictures.cover(_moved(pieces.boxes, to_sheet)), size)
     )
     if len(phrases.boxes) > MAX_PHRASES:
         raise InputError(
@@ -79,6 +115,8 @@ def _lines(sheet: Sheet, pieces: Components, quarters: int, vertical: bool) -> l
     blocks: list[int] = []
     for block, rows in enumerate(Columns(phrases, rules, size, fold).blocks()):
         for row in rows:
+            if sides(phrases.boxes[row], Y).max() < 0.25 * size:
+                continue  # a scrap of a rule
             line[row] = len(blocks)
             blocks.append(block)
     frame = Frame(pieces, vertical, sheet.back @ to_sheet, sheet.scan.grey.shape)
@@ -88,18 +126,26 @@ def _lines(sheet: Sheet, pieces: Components, quarters: int, vertical: bool) -> l
 def _written(phrases: Phrases, pieces: Components, pictured: Mask, size: float) -> Mask:
     """Which phrases are writing, and not stray blots, scratches or scraps of a picture."""
     count, inside = len(phrases.boxes), phrases.of >= 0
-    of, area = phrases.of[inside], pieces.area[inside]
+    if not count:
+        return np.zeros(0, np.bool_)
+    of = phrases.of[inside]
+    area = np.where(pieces.extent > 0.25 * size, pieces.area, 0.01)[inside]  # marks have no say
+
+    def share(chosen: Mask) -> Floats:
+        return np.bincount(of, area * chosen[inside], count) / np.bincount(of, area, count)
+
     width, height = sides(phrases.boxes, X), sides(phrases.boxes, Y)
-    drawn = measure.stroke_like(pieces)[inside]
-    total = np.bincount(of, area, count)
-    penned = np.bincount(of, area * drawn, count) > 0.4 * total
-    scratch = (height > 1.6 * size) & (width < 0.25 * height)
-    # Beside a picture only an evenly written phrase of some length is believed.
-    beside = np.bincount(of, area * pictured[inside], count) > 0.5 * total
-    tallest = most(sides(pieces.boxes[inside], Y), of, count)
-    even = (width > 2.5 * height) & (height < 1.5 * tallest) & (height > 0.55 * size)
-    even &= np.bincount(of, area * drawn, count) > 0.8 * total
-    written: Mask = penned & ~scratch & (~beside | even) & (longer_sides(phrases.boxes) > 0.35 * size)
+    drawn = measure.stroke_like(pieces)
+    scratch = (height > 1.3 * size) & (width < 0.2 * height)
+    written: Mask = (share(drawn | (pieces.path > 2 * size)) > 0.3) & ~scratch
+    if pictured.any():  # there, only a phrase of some length in the page's own kind of stroke is believed
+        pen = measure.pen_width(pieces.only(~pictured))
+        tallest = most(sides(pieces.boxes[inside], Y), of, count)
+        weight = pieces.stroke / (pen * np.maximum(tallest / size, 1)[phrases.of])
+        even = (width > 2.5 * height) & (sides(phrases.heads, Y) < 1.5 * tallest) & (tallest > 0.6 * size)
+        even &= (tallest < 3 * size) & (np.bincount(of, minlength=count) < 6 * width / tallest)
+        even &= share(drawn & (weight > 0.6) & (weight < 1.8) & (pieces.extent > 0.35 * size)) > 0.75
+        written &= even | (share(pictured) < 0.6)
     return written
 
 

@@ -16,6 +16,7 @@ from host_tools.page.boxes import (
     Boxes,
     Floats,
     Ints,
+    Mask,
     X,
     Y,
     centres,
@@ -109,7 +110,7 @@ def draw_lines(frame: Frame, line: Ints, blocks: list[int], size: float) -> list
         ink = canvas[number].reshape(height[number], width[number])
         left, top = outline[number, :2]
         drop = np.repeat(drops[row], np.diff(stacks[row, LEFT], append=outline[number, RIGHT]))
-        if longest[number] > 0.7 * sizes[number] and height[number] > 1.08 * sizes[number]:
+        if longest[number] > 0.7 * sizes[number] and height[number] > 1.03 * sizes[number]:
             ink, dx, dy = strip_underlines(ink, sizes[number], frame.vertical)
             left, top, drop = left + dx, top + dy, drop[dx:]
         back = frame.back @ np.array([[1, 0, left], [0, 1, top], [0, 0, 1]])
@@ -130,16 +131,16 @@ def _stacks(boxes: Boxes, line: Ints) -> Ints:
     return stack
 
 
-def _height(stacks: Boxes, paths: Floats) -> tuple[float, bool]:
+def _height(stacks: Boxes, paths: Ints) -> tuple[float, bool]:
     """The height of a line's tall characters, and whether enough of them are as intricate as syllables."""
     height = sides(stacks, Y)
-    tall = quantile(height, 0.7, np.minimum(paths, 5 * height))
+    tall = quantile(height, 0.8, np.minimum(paths, 5 * height))
     full = (height > 0.85 * tall) & (height < 1.2 * tall)
     intricate = full & (sides(stacks, X) > 0.72 * height) & (paths > 3.3 * height)
     return quantile(height[full], 0.55), bool(intricate.sum() >= max(2, 0.2 * full.sum()))
 
 
-def _sizes(heights: Floats, sure: Ints, size: float) -> Floats:
+def _sizes(heights: Floats, sure: Mask, size: float) -> Floats:
     """A line of digits, jamo or a word or two takes its size from the nearest lines that show theirs."""
     sizes = heights.copy()
     known = np.flatnonzero(sure)
@@ -152,7 +153,7 @@ def _sizes(heights: Floats, sure: Ints, size: float) -> Floats:
 
 
 def _drops(stacks: Boxes, height: float) -> Ints:
-    """How far each stack lies below the level: a straight line through the tall ones, or a curve if it is plain."""
+    """How far each stack lies below the level, by a line or a curve through the tall ones."""
     tall = np.abs(sides(stacks, Y) - height) < 0.17 * height
     x = centres(stacks, X)
     count = int(tall.sum())

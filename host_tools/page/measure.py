@@ -1,4 +1,4 @@
-"""What can be measured before there are lines: character size, skew, whole characters and writing direction.
+"""What can be measured before there are lines: character size, skew and whole characters.
 
 None of it depends on which way up the page lies.
 """
@@ -23,7 +23,6 @@ from host_tools.page.boxes import (
     longer_sides,
     overlapping,
     quantile,
-    shorter_sides,
     sides,
     spans,
 )
@@ -47,6 +46,12 @@ def stroke_like(pieces: Components) -> Mask:
     return (pieces.extent >= SMALLEST_SIZE) & (slender > 3.5) & (slender < 60) & (pieces.path < 10 * longer)
 
 
+def pen_width(pieces: Components) -> float:
+    """The usual thickness of a stroke."""
+    drawn = stroke_like(pieces)
+    return quantile(pieces.stroke[drawn], 0.5, pieces.extent[drawn]) if drawn.any() else 1
+
+
 def character_size(pieces: Components) -> float | None:
     """The side of the commonest full-width character, or None if nothing looks like writing.
 
@@ -65,6 +70,8 @@ def character_size(pieces: Components) -> float | None:
     counts, weights = (np.convolve(np.bincount(steps, w), window)[2:-2] for w in (None, extents**1.5))
     peak = 2 ** (np.argmax(weights * np.minimum(counts, 6)) / 8)
     near = extents[(extents > 0.75 * peak) & (extents < 1.4 * peak)]
+    if peak < 2 * SMALLEST_SIZE and len(near) < 0.15 * np.count_nonzero(dots < _CROWD // 3):
+        return None  # dust, some of which has stuck together
     return quantile(near, 0.7) if len(near) else float(peak)
 
 
@@ -117,23 +124,3 @@ def gather_characters(boxes: Boxes, size: float) -> Ints:
         group = connect(len(boxes), first[mutual], second[mutual])
         boxes, blob, first, second = enclose(boxes, group), group[blob], group[first], group[second]
     return blob
-
-
-def flow(characters: Boxes, size: float) -> tuple[float, float]:
-    """The evidence that lines run along x, and along y.
-
-    Each character votes for the axis of its nearest aligned neighbour, and the nearer the louder: even on a
-    grid, characters stand closer than lines do, while a form's scattered letters say little.
-    """
-    boxes = characters[(shorter_sides(characters) > 0.55 * size) & (longer_sides(characters) < 6 * size)]
-    first, second = overlapping(grow(boxes, 0.6 * size, 0.6 * size), 2 * size)
-    one, other = boxes[first], boxes[second]
-    nearest = np.full((2, len(boxes)), 1.5)
-    for along, across in ((X, Y), (Y, X)):
-        offset = np.abs(centres(one, across) - centres(other, across)) / size
-        cost = np.where(offset < 0.3, np.maximum(gaps(one, other, along), 0) / size + offset, 1.5)
-        np.minimum.at(nearest[along], first, cost)
-        np.minimum.at(nearest[along], second, cost)
-        nearest[along, (sides(boxes, along) > 1.6 * size) & (sides(boxes, across) < 1.25 * size)] = 0
-    lead = np.clip(nearest[Y] - nearest[X], -0.3, 0.3) / (0.2 + nearest.min(axis=0)) ** 2
-    return float(lead[lead > 0].sum()), float(-lead[lead < 0].sum())

@@ -36,9 +36,11 @@ from host_tools.page.boxes import (
     spans,
 )
 from host_tools.page.components import Components
+from host_tools.page.measure import pen_width
 
 # Lengths are in character sizes.
 _MARK = 0.3  # a piece shorter than this each way joins a phrase but never links two
+_LONE_MARK = 0.42  # and a chain shorter than this is a comma or a quote
 _LINK = 0.8
 _TALLEST = 1.25  # of a line
 _CRUMB = 0.055  # the side of a square of ink too small for a full stop
@@ -79,11 +81,16 @@ def find_phrases(pieces: Components, boxes: Boxes, chains: Ints, size: float) ->
     """Finish the chains: join the layers of syllables like 흐 and 응, and give each mark to its phrase."""
     body = np.flatnonzero(chains >= 0)
     phrase = chains[body]
+    # A wide piece tells of a large character only if its stroke is broader too; else it is two welded ones.
+    broad = 1.35 * size * pieces.stroke[body] / pen_width(pieces)
+    extents = np.maximum(np.minimum(pieces.extent[body], broad), sides(boxes[body], Y))
     for _ in range(3):
-        joined = _join_layers(enclose(boxes[body], phrase), pieces.extent[body], phrase, size)
+        joined = _join_layers(enclose(boxes[body], phrase), extents, phrase, size)
         if len(joined) == joined.max(initial=-1) + 1:
             break
         phrase = joined[phrase]
+    whole = longer_sides(enclose(boxes[body], phrase)) > _LONE_MARK * size
+    body, phrase = body[whole[phrase]], (np.cumsum(whole) - 1)[phrase[whole[phrase]]]
     outline = enclose(boxes[body], phrase)
     reach = 4 * np.minimum(sides(outline, Y), 2 * size)[phrase]
     head = boxes[body, LEFT] < outline[phrase, LEFT] + reach
@@ -112,7 +119,7 @@ def _parted(one: Boxes, other: Boxes, rules: Boxes, size: float) -> Mask:
     return flags(len(one), apart[pair[(middle > left[pair]) & (middle < right[pair])]])
 
 
-def _join_layers(outline: Boxes, extents: Ints, phrase: Ints, size: float) -> Ints:
+def _join_layers(outline: Boxes, extents: Floats, phrase: Ints, size: float) -> Ints:
     """Join each short chain to the one above, below or round it with which it makes no more than a line."""
     width, height = sides(outline, X), sides(outline, Y)
     scale = np.maximum(np.minimum(most(extents, phrase, len(outline)), 4 * np.maximum(height, size)), size)
@@ -123,11 +130,17 @@ def _join_layers(outline: Boxes, extents: Ints, phrase: Ints, size: float) -> In
     both = np.maximum(scale[first], scale[second])
     room = np.where(width[second] < 5 * both, _TALLEST * both, _TALLEST * size)
     span = spans(one, other, Y)
-    fits = (span <= np.maximum(room, 1.12 * np.maximum(height[first], height[second]))) & (
-        width[first] < 6 * both
-    )
-    fits &= (gaps(one, other, X) < 0) & (gaps(one, other, Y) < 0.36 * both)
+    shared = -gaps(one, other, X)
+    lower, higher = np.sort([height[first], height[second]], axis=0)
+    fits = (span <= np.maximum(room, 1.12 * higher)) & (gaps(one, other, Y) < 0.36 * both)
     fits &= (height[second] < 1.7 * both) | (width[second] < 5 * both)
+    # The upper layer of a word may be chained to what follows, and the lower to what went before.
+    fits |= (-gaps(one, other, Y) > 0.7 * lower) & (lower > 0.8 * size) & (shared < 0.5 * width[first])
+    fits &= (shared > 0) & (shared < 7 * both)
+    # Two lines of small print are no layers: they have too many pieces for that.
+    count = np.bincount(phrase)
+    small_print = (count >= 8) & (count * size > 3 * width) & (width > 4 * height) & (height < 0.65 * size)
+    fits &= ~(small_print[first] & small_print[second])
     cost = (span - height[second] + gaps(one, other, Y))[fits]
     first, second = first[fits], second[fits]
     best = cheapest(cost, first)
@@ -142,15 +155,16 @@ def _attach_marks(pieces: Components, boxes: Boxes, of: Ints, outline: Boxes, si
     across, down = (np.maximum(gaps(boxes[mark], boxes[piece], axis), 0) / size for axis in (X, Y))
     line = outline[of[piece]]
     # Digits and jamo are lower than the line that they are on.
-    slack = np.maximum(size - sides(line, Y), 0) / 2
+    slack = 0.7 * np.maximum(size - sides(line, Y), 0)
     middle = centres(boxes[mark], Y)
     outside: Floats = (
         np.maximum(np.maximum(line[:, TOP] - middle, middle - line[:, BOTTOM]) - slack, 0) / size
     )
-    placed = outside < 0.16
+    placed = outside < np.where((across == 0) & (down > 0.08), 0.03, 0.16)
     strays = marks[~flags(len(boxes), mark[placed])[marks]]
-    speck = _speck_area(pieces.area[strays], len(body), size)
     on_stroke = (np.maximum(across, down) <= 0.05) & (outside == 0)
+    free = flags(len(boxes), mark[placed]) & ~flags(len(boxes), mark[on_stroke])
+    speck = _speck_area(pieces.area[strays], pieces.area[free], size)
     placed &= (pieces.area[mark] > speck) | (on_stroke & (len(strays) < 0.25 * len(body)))
     mark, piece = mark[placed], piece[placed]
     best = cheapest((across + 2 * down + 4 * outside)[placed], mark)
@@ -163,9 +177,12 @@ def _attach_marks(pieces: Components, boxes: Boxes, of: Ints, outline: Boxes, si
     of[dots] = np.where(of[dots] < 0, most(of[dots] + 1, row, len(dots))[row] - 1, of[dots])
 
 
-def _speck_area(strays: Ints, body: int, size: float) -> float:
-    """The largest mark that is dirt. The marks that lie between the lines show how dirty the page is."""
+def _speck_area(strays: Ints, on_lines: Ints, size: float) -> float:
+    """The largest mark that is dirt: the marks between the lines show what this page's dirt is like."""
     crumb = (_CRUMB * size) ** 2
-    if len(strays) < max(12, 0.02 * body):
+    if len(strays) < 6:
         return crumb
-    return min(max(crumb, quantile(strays, 0.95)), (0.11 * size) ** 2)
+    # Lines take up about half of a page, so all but that many of their marks are punctuation.
+    printed = np.sort(on_lines)[min(len(strays) // 2, len(on_lines) * 3 // 4) :]
+    stop = quantile(printed, 0.4) if len(printed) else np.inf
+    return max(crumb, min(quantile(strays, 0.95), 0.7 * stop, (0.12 * size) ** 2))

@@ -1,11 +1,15 @@
-"""Set aside what is not writing: pictures, screens, noise and black borders. Recover writing on dark bands."""
+"""Set aside pictures, screens, noise and black borders, and recover light writing from dark bands."""
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
+from host_tools.images.scan import Grey
 from host_tools.page.boxes import (
     Boxes,
+    Floats,
     Ints,
     Mask,
     X,
@@ -19,10 +23,12 @@ from host_tools.page.boxes import (
     longer_sides,
     meeting,
     overlapping,
+    ranges,
     shorter_sides,
+    sides,
 )
 from host_tools.page.components import Components, from_bitmap, from_pixels
-from host_tools.page.grids import close, spread
+from host_tools.page.grids import close, pool, spread
 from host_tools.page.measure import stroke_like
 
 # Lengths are in character sizes.
@@ -44,8 +50,8 @@ def lift_reversed(pieces: Components, size: float) -> tuple[Components, Componen
     remains = writing
     for index in np.flatnonzero(heavy)[np.argsort(-pieces.area[heavy])][:_MOST_BANDS]:
         box = pieces.boxes[index]
-        if gone[index]:
-            continue
+        if gone[index] or math.prod(box[2:] - box[:2]) > 0.8 * math.prod(pieces.shape) > 900 * size**2:
+            continue  # dealt with already, or the scan's black border
         holes = from_bitmap(~pieces.paint(box))
         letters, bands = _light_writing(holes, size)
         if not len(bands):
@@ -68,11 +74,16 @@ def _light_writing(holes: Components, size: float) -> tuple[Mask, Boxes]:
     """Which holes in a dark shape are writing, and the boxes of its phrases."""
     height, width = holes.shape
     inside = (holes.boxes[:, :2] > 0).all(axis=1) & (holes.boxes[:, 2:] < (width, height)).all(axis=1)
-    small = np.flatnonzero(inside & (holes.extent < _LARGEST_CHARACTER * size) & (holes.stroke < 0.6 * size))
+    shorter = shorter_sides(holes.boxes)
+    cell = (holes.area > 0.7 * shorter * longer_sides(holes.boxes)) & (shorter > 0.6 * size)
+    pinhole = holes.area < (0.06 * size) ** 2
+    small = np.flatnonzero(
+        inside & ~cell & ~pinhole & (holes.extent < _LARGEST_CHARACTER * size) & (holes.stroke < 0.6 * size)
+    )
     boxes = holes.boxes[small]
     reach = 0.4 * np.maximum(holes.extent[small], 0.5 * size)
     phrase = connect(len(small), *overlapping(grow(boxes, reach, 0.4 * reach), size))
-    strokes = (stroke_like(holes) & (holes.extent > 0.4 * size) & (holes.extent > 5 * holes.stroke))[small]
+    strokes = (stroke_like(holes) & (holes.extent > 0.33 * size) & (holes.extent > 4.5 * holes.stroke))[small]
     outline = enclose(boxes, phrase)
     area, stroke_area = (
         np.bincount(phrase, holes.area[small]),
@@ -80,7 +91,7 @@ def _light_writing(holes: Components, size: float) -> tuple[Mask, Boxes]:
     )
     count, stroke_count = np.bincount(phrase), np.bincount(phrase, strokes)
     written = (
-        (stroke_area > 0.7 * area) & (stroke_count > 0.3 * count) & (shorter_sides(outline) > 0.55 * size)
+        (stroke_area > 0.6 * area) & (stroke_count > 0.2 * count) & (shorter_sides(outline) > 0.55 * size)
     )
     written &= area < 0.5 * longer_sides(outline) * shorter_sides(outline)
     if stroke_count[written].sum() < 3 or area[written].sum() < 0.6 * area.sum():
@@ -95,18 +106,33 @@ class Pictures:
         self._size = size
         self._cell = max(int(size), 1)
         self._map = np.zeros((shape[0] // self._cell + 1, shape[1] // self._cell + 1), np.bool_)
+        self._deep = self._map.copy()
+        self._tinted = self._map.copy()  # part of a picture only if it touches a core
+        self._core = self._map.copy()
 
     def __bool__(self) -> bool:
         return bool(self._map.any())
+
+    def find_greys(self, grey: Grey, back: Floats, reverse: bool) -> None:
+        """Note where the scan has no white, with white on all four sides. A shadow runs off the page."""
+        rows, columns = self._map.shape
+        x, y = ((np.arange(3 * count) + 0.5) * self._cell / 3 for count in (columns, rows))
+        at = [(row[0] * x + (row[1] * y + row[2])[:, None]).astype(np.intp) for row in back[:2]]
+        samples = grey[at[Y].clip(0, grey.shape[0] - 1), at[X].clip(0, grey.shape[1] - 1)]
+        light = pool(~samples if reverse else samples, 3, np.maximum)
+        white = np.full_like(light, 255)
+        for quarters in range(4):
+            side = np.rot90(np.maximum.accumulate(np.rot90(light, quarters)), -quarters)
+            white = np.minimum(white, side)
+        self._tinted |= light < 0.88 * white
+        self._core |= spread(light < 0.6 * white, 1, 1, np.minimum)
 
     def lift_screens(self, pieces: Components) -> Components:
         """Drop the dots of halftones, tints and noise. Characters printed over a tint stay."""
         cell = self._cells(pieces.boxes)
         dot = longer_sides(pieces.boxes) < _DOT * self._size
         crowded = spread(self._count(cell[dot]), 1, 1, np.add) > 9 * _SCREEN
-        if not crowded.any():
-            return pieces
-        self._map |= crowded
+        self._tinted |= crowded
         return pieces.only(~(dot & spread(crowded, 1, 1, np.maximum).take(cell)))
 
     def lift_shapes(self, pieces: Components) -> Components:
@@ -119,23 +145,44 @@ class Pictures:
         tangled = (pieces.path > 12 * longer) & (shorter_sides(pieces.boxes) > 2.5 * size)
         odd = ~shape & (longer > 1.6 * size) & (solid | (pieces.extent > 4 * size))
         shape |= tangled | (odd & ~self._in_company(pieces, odd))
-        if not shape.any():
-            return pieces
-        drawn = pieces.only(shape)
-        covered = np.zeros(self._map.shape)
-        for first in range(0, int(drawn.length.max()), self._cell):
-            runs = drawn.length > first
-            cell = (
-                drawn.row[runs] // self._cell * covered.shape[1] + (drawn.start[runs] + first) // self._cell
-            )
-            covered += self._count(cell, np.minimum(drawn.length[runs] - first, self._cell))
-        self._map |= covered > 0.04 * self._cell**2
-        buried = spread(close(covered > 0.15 * self._cell**2, 1, 1), 1, 1, np.minimum)
+        width, height = sides(pieces.boxes, X), sides(pieces.boxes, Y)
+        border = (width > 0.9 * pieces.shape[1]) | (height > 0.9 * pieces.shape[0])
+        figure = shape & ~border & (np.minimum(width, height) > 2.5 * size)
+        covered = self._coverage(pieces, figure)
+        self._mark(covered > 0.04)
+        covered += self._coverage(pieces, shape & ~figure)
+        self._map |= covered > 0.15
+        buried = spread(close(covered > 0.15, 1, 1), 1, 1, np.minimum) | self._deep
         return pieces.only(~shape & ~buried.take(self._cells(pieces.boxes)))
 
-    def near(self, boxes: Boxes) -> Mask:
-        """Which boxes have their middle in or beside a picture."""
-        return spread(close(self._map, 2, 2), 1, 1, np.maximum).take(self._cells(boxes))
+    def cover(self, boxes: Boxes) -> Mask:
+        """Which boxes have their middle in a picture."""
+        return self._map.take(self._cells(boxes))
+
+    def _coverage(self, pieces: Components, chosen: Mask) -> Floats:
+        """The share of each cell that the chosen pieces cover."""
+        if not chosen.any():
+            return np.zeros(self._map.shape)
+        drawn = pieces.only(chosen)
+        parts = (drawn.length - 1) // self._cell + 1
+        run, done = np.repeat(np.arange(len(parts)), parts), ranges(np.zeros_like(parts), parts) * self._cell
+        cell = drawn.row[run] // self._cell * self._map.shape[1] + (drawn.start[run] + done) // self._cell
+        return self._count(cell, np.minimum(drawn.length[run] - done, self._cell)) / self._cell**2
+
+    def _mark(self, figures: Mask) -> None:
+        """A picture is a core with the tints that touch it, and its whole box if it fills much of that."""
+        core = self._core | figures
+        if not core.any():
+            return
+        regions = from_bitmap(close(core | self._tinted, 1, 1))
+        x, y = regions.pixels()
+        region = np.repeat(regions.label, regions.length)
+        cored = flags(len(regions), region[core[y, x]])
+        self._map[y, x] = cored[region]
+        self._deep = self._map & spread(close(self._tinted, 1, 1), 1, 1, np.minimum)
+        full = regions.area > 0.35 * sides(regions.boxes, X) * sides(regions.boxes, Y)
+        for left, top, right, bottom in regions.boxes[cored & full]:
+            self._map[top:bottom, left:right] = True
 
     def _in_company(self, pieces: Components, odd: Mask) -> Mask:
         """Large pieces beside others as large that a pen could have drawn: the characters of a title."""

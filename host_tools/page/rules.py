@@ -35,6 +35,8 @@ _BAND = 3  # pixels by which a rule may waver
 def lift_rules(pieces: Components, size: float) -> tuple[Components, Boxes]:
     """The page without its rules, and their boxes."""
     long = (longer_sides(pieces.boxes) > _SHORTEST * size) & (pieces.stroke < 0.6 * size)
+    shorter = shorter_sides(pieces.boxes)
+    long &= (shorter < 2.5 * size) | (pieces.area < 0.22 * shorter * longer_sides(pieces.boxes))  # no picture
     long &= ~_in_headings(pieces, long, size)
     rules = NO_BOXES
     if long.any():
@@ -97,7 +99,7 @@ class _Stretches:
         thin = np.bincount(self._stretch.reshape(-1), (thickness <= self._limit[self._stretch]).reshape(-1))
         self._thin = thin > 0.4 * np.bincount(self._stretch.reshape(-1))
         self.rules: Mask = self._thin & (length > _SHORTEST * size)
-        self.long: Mask = self.rules[self._stretch].any(axis=0)
+        self.long: Mask = np.logical_or(*self.rules[self._stretch])
         self._along = along
 
     def branches(self, crossing: Mask) -> Mask:
@@ -146,9 +148,9 @@ def _broken_rules(boxes: Boxes, rules: Boxes, size: float) -> tuple[Mask, Boxes]
         whole = rules[(sides(rules, X) >= sides(rules, Y)) == (along == X)]
         length = sides(boxes, along)
         # A piece as long as a character may be its ㅡ or ㅣ.
-        thin = np.flatnonzero(
-            (sides(boxes, across) <= _THIN * size) & ((length < 0.6 * size) | (length > 1.2 * size))
-        )
+        dot = longer_sides(boxes) <= 0.22 * size
+        dash = (sides(boxes, across) <= _THIN * size) & ((length < 0.6 * size) | (length > 1.2 * size))
+        thin = np.flatnonzero(dot | dash)
         parts = np.concatenate([boxes[thin], whole])
         reach = (0.22 * size, 0) if along == X else (0, 0.22 * size)
         first, second = overlapping(grow(parts, *reach), size)

@@ -76,6 +76,7 @@ def prepare(scan: Scan) -> Sheet:
     pictures = Pictures(page.pieces.shape, size)
     pieces, light = lift_reversed(page.pieces.only(printed(page.pieces, page.tone, size)), size)
     back = page.back
+    pictures.find_greys(scan.grey, back, reverse)
     del page
     pieces, rules = lift_rules(pictures.lift_screens(pieces), size)
     pieces = pictures.lift_shapes(pieces).plus(light)
@@ -92,7 +93,7 @@ def sample_glyphs(sheet: Sheet, count: int) -> list[Bitmap]:
     """Up to `count` whole, roughly square characters from all over the page, as they lie on the scan."""
     boxes = enclose(sheet.pieces.boxes, sheet.blobs)
     shorter, longer = shorter_sides(boxes), longer_sides(boxes)
-    fair = (shorter > 0.5 * sheet.size) & (longer < 1.25 * sheet.size) & ~sheet.pictures.near(boxes)
+    fair = (shorter > 0.5 * sheet.size) & (longer < 1.25 * sheet.size) & ~sheet.pictures.cover(boxes)
     square = fair & (shorter > 0.78 * sheet.size)
     found = np.flatnonzero(square if square.sum() >= count else fair)
     chosen = found[np.linspace(0, len(found) - 1, min(count, len(found))).astype(np.intp)]
@@ -102,7 +103,7 @@ def sample_glyphs(sheet: Sheet, count: int) -> list[Bitmap]:
 
 
 def _working_scale(grey: Grey, size: float, resampled: bool) -> float:
-    """Small grey characters hold more shape than a threshold at their own scale keeps; large ones waste time."""
+    """Small grey characters lose shape when thresholded at their own scale; large ones waste time."""
     most = math.sqrt(_WORKING_PIXELS / grey.size)
     if most < 1 or size >= 2 * _REDUCED:
         return 1 / max(size // _REDUCED, math.ceil(1 / most))
@@ -113,6 +114,12 @@ def _working_scale(grey: Grey, size: float, resampled: bool) -> float:
 
 class _Page:
     """The tone and components of a scan at some scale."""
+
+    tone: Grey
+    scale: float
+    back: Floats
+    pieces: Components
+    _descreened: bool
 
     def __init__(self, grey: Grey, reverse: bool, scale: float) -> None:
         self._grey, self._reverse = grey, reverse

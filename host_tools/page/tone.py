@@ -24,6 +24,7 @@ _SHORTEST_SHADOW = 24  # cells either side: and so is anything dim and longer
 _DARKEST_PAPER = 0.28  # of the page's white
 _FAINTEST_INK = 0.1  # of the paper's brightness
 _FADING = 0.6  # ink may fade to this share of the page's strength; fainter marks are the other side's
+_CLEAR = 8  # in deep shade, ink is never taken as weaker than this many times the grain
 _ROUGH = 0.045  # grain, as a share of the ink's strength, that is worth smoothing away
 
 
@@ -54,14 +55,18 @@ def flatten(grey: Grey) -> Grey:
     """The tone of a page of dark writing."""
     means = np.asarray(Image.fromarray(grey).reduce(_CELL // 2))
     paper = _paper(pool(means, 2, np.maximum))
-    grain = _grain(grey)
-    strength = _strength(grey, paper, grain)
+    darkest, brightest = pool(grey, _CELL, np.minimum), pool(grey, _CELL, np.maximum)
+    grain = quantile((brightest - darkest)[::3, ::3], 0.4) / 4.6  # the range of 64 samples of noise
+    strength = _strength(darkest, brightest, paper, grain)
     if strength is None:
         return np.zeros_like(grey)
-    gain = (255 * 16 / np.maximum(strength * paper, 16)).astype(np.uint16)  # Q4
-    paper = paper - np.minimum(paper, round(0.4 * grain))  # the brightest of four means is too bright
-    if grain > _ROUGH * quantile((strength * paper)[::4, ::4], 0.25):
-        grey = smooth(grey)
+    contrast = strength * paper
+    rough = grain > _ROUGH * contrast
+    if rough.mean() > 0.01:
+        rough = spread(rough, 2, 2, np.maximum).repeat(_CELL, axis=1).repeat(_CELL, axis=0)
+        grey = np.where(rough[: len(grey), : grey.shape[1]], smooth(grey), grey)
+    gain = (255 * 16 / np.maximum(contrast, max(_CLEAR * grain, 16))).astype(np.uint16)  # Q4
+    paper = paper - np.minimum(paper, round(0.6 * grain))  # the brightest of several means is too bright
 
     height, width = grey.shape
     tone = np.empty((len(paper), _CELL, width), np.uint8)
@@ -91,7 +96,7 @@ def smooth(grey: Grey) -> Grey:
 
 
 def _paper(brightest: Grey) -> Grey:
-    """Close the writing over. Shadows narrower than the window, such as a gutter's, are known by their length."""
+    """Close the writing over. A narrow shadow, such as a gutter's, is known by its length."""
     paper = close(brightest, _WIDEST_STROKE, _WIDEST_STROKE)
     dimmest = paper // 5 * 2
     for axis, reach in enumerate(((0, _SHORTEST_SHADOW), (_SHORTEST_SHADOW, 0))):
@@ -102,15 +107,8 @@ def _paper(brightest: Grey) -> Grey:
     return np.where(paper < _DARKEST_PAPER * white, np.uint8(white), paper)
 
 
-def _grain(grey: Grey) -> float:
-    """The standard deviation of the paper's noise, from the differences of pixels two apart."""
-    sample = grey[:: max(1, len(grey) // 24)].astype(np.int16)
-    return quantile(np.abs(sample[:, 2:] - sample[:, :-2]), 0.4) * 1.35 if grey.shape[1] > 2 else 0
-
-
-def _strength(grey: Grey, paper: Grey, grain: float) -> Floats | None:
+def _strength(darkest: Grey, brightest: Grey, paper: Grey, grain: float) -> Floats | None:
     """How much of the paper's brightness the ink near each cell takes away; None for a blank page."""
-    darkest, brightest = pool(grey, _CELL, np.minimum), pool(grey, _CELL, np.maximum)
     depth = np.minimum(brightest, paper).astype(np.float32) - darkest - np.float32(1.5 * grain)
     depth *= depth > 3.5 * grain
     peaks: NDArray[Any] = pool(depth / np.maximum(paper, 1), _PATCH, np.maximum)

@@ -4,52 +4,80 @@ from __future__ import annotations
 
 import numpy as np
 
-from host_tools.page.boxes import BOTTOM, LEFT, TOP, Ints, X, Y, centres, enclose, members, quantile, sides
+from host_tools.page.boxes import (
+    BOTTOM,
+    LEFT,
+    NO_BOXES,
+    TOP,
+    Boxes,
+    Ints,
+    X,
+    Y,
+    centres,
+    enclose,
+    flags,
+    meeting,
+    members,
+    quantile,
+    sides,
+)
 from host_tools.page.components import Components, from_pixels
 
 _SLAB = 14  # character sizes along a line, over which it may be taken as level
-_VALLEY = 0.3  # of the ink in an ordinary row of the lines above and below
+_VALLEY = 0.45  # of the ink in an ordinary row of the lines above and below
+_FAINT_VALLEY = 0.8  # enough where there must be several lines
 
 
-def cut_bridges(pieces: Components, chains: Ints, size: float) -> Components | None:
-    """The page with its bridges cut through, or None if no chain holds more than one line."""
+def cut_bridges(pieces: Components, chains: Ints, size: float) -> tuple[Components, Boxes]:
+    """Find the seams in chains that hold more than one line. Gives the page cut along them, and the seams."""
     body = np.flatnonzero(chains >= 0)
     outline = enclose(pieces.boxes[body], chains[body])
     tall = np.append((sides(outline, Y) > 1.7 * size) & (sides(outline, X) > 3 * size), False)[chains]
     if not tall.any():
-        return None
+        return pieces, NO_BOXES
     suspects, chain = pieces.only(tall), chains[tall]
     slabs = np.maximum(np.round(sides(outline, X) / (_SLAB * size)), 1)[chain]
     slab = (centres(suspects.boxes, X) - outline[chain, LEFT]) * slabs // sides(outline, X)[chain]
     slab = (chain * slabs.max() + slab).astype(np.intp)
 
-    cuts = []
+    seams, cuts = [], []
     for inside, runs in zip(members(slab), members(slab[suspects.label]), strict=True):
         boxes = suspects.boxes[inside]
-        top = boxes[:, TOP].min()
+        top, middles = boxes[:, TOP].min(), centres(boxes, X)
         scale = _scale(suspects, inside, size)
-        for valley in _valleys(np.bincount(suspects.row[runs] - top, suspects.length[runs]), scale):
-            above, below = top + valley - boxes[:, TOP], boxes[:, BOTTOM] - top - valley
-            bridges = inside[np.minimum(above, below) > np.minimum(0.15 * scale, 0.3 * (above + below))]
-            cuts.append(bridges * pieces.shape[0] + top + valley)
-    places = np.concatenate(cuts) if cuts else np.zeros(0, np.intp)
-    if not len(places):
-        return None
-    cut = np.zeros(len(pieces), np.bool_)
-    cut[np.flatnonzero(tall)[places // pieces.shape[0]]] = True
+        for valley in _valleys(np.bincount(suspects.row[runs] - top, suspects.length[runs]), scale) + top:
+            above, below = valley - boxes[:, TOP], boxes[:, BOTTOM] - valley
+            cuts.append(inside[np.minimum(above, below) > 0.17 * scale] * pieces.shape[0] + valley)
+            seams.append((middles.min(), valley, middles.max(), valley))
+    if not seams:
+        return pieces, NO_BOXES
+    places = np.concatenate(cuts)
+    cut = flags(len(pieces), np.flatnonzero(tall)[places // pieces.shape[0]])
     owner = np.repeat(suspects.label, suspects.length)
     x, y = suspects.pixels()
     kept = cut[tall][owner] & ~np.isin(owner * pieces.shape[0] + y, places)
-    return pieces.only(~cut).plus(from_pixels(x[kept], y[kept], pieces.shape))
+    return pieces.only(~cut).plus(from_pixels(x[kept], y[kept], pieces.shape)), np.array(seams, np.intp)
+
+
+def keep_off(boxes: Boxes, seams: Boxes, size: float) -> Boxes:
+    """Boxes trimmed so that none reaches over a seam."""
+    box, seam = meeting(boxes, seams, size)
+    level = seams[seam, TOP]
+    above = centres(boxes, Y)[box] < level
+    trimmed = boxes.copy()
+    trimmed[box[above], BOTTOM] = level[above]
+    trimmed[box[~above], TOP] = level[~above]
+    return trimmed
 
 
 def _scale(pieces: Components, chosen: Ints, size: float) -> float:
-    """The size of these pieces' characters. Welding makes pieces taller, but only a heading's are wider too."""
+    """The size of these characters. A weld makes a piece larger one way, and a heading both ways."""
     narrower = np.minimum(sides(pieces.boxes[chosen], X), pieces.extent[chosen])
-    return max(size, quantile(narrower, 0.7, pieces.area[chosen]))
+    tall = np.minimum(narrower, sides(pieces.boxes[chosen], Y))
+    return max(size, quantile(tall, 0.8, pieces.extent[chosen]), 0.8 * quantile(pieces.extent[chosen], 0.5))
 
 
-def _valleys(profile: Ints, scale: float) -> list[int]:
+def _valleys(profile: Ints, scale: float) -> Ints:
     """The nearly empty rows that have a line's worth of ink on either side, emptiest first."""
     line = max(int(0.75 * scale), 1)
     smoothed = np.convolve(profile, [1, 2, 1], "same") / 4
@@ -57,8 +85,9 @@ def _valleys(profile: Ints, scale: float) -> list[int]:
     rows = np.arange(line, len(profile) - line)
     ordinary = np.minimum(running[rows] - running[rows - line], running[rows + line] - running[rows]) / line
     depth = smoothed[rows] / np.maximum(ordinary, 1e-9)
+    deepest = _VALLEY if len(profile) < 3.5 * scale else _FAINT_VALLEY
     found: list[int] = []
-    for row in rows[np.argsort(depth, kind="stable")[: np.count_nonzero(depth < _VALLEY)]].tolist():
+    for row in rows[np.argsort(depth, kind="stable")[: np.count_nonzero(depth < deepest)]].tolist():
         if all(abs(row - other) > line for other in found):
             found.append(row)
-    return found
+    return np.array(found, np.intp)

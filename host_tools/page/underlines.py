@@ -15,20 +15,21 @@ def strip_underlines(ink: Bitmap, size: float, vertical: bool) -> tuple[Bitmap, 
     or one of nearly two characters' length at the band's very edge.
     """
     height, width = ink.shape
-    edges = find_edges(ink)
+    bridged = ink.copy()  # a thin line wavers between two rows
+    bridged[1:] |= ink[:-1]
+    edges = find_edges(bridged)
     row, start = np.divmod(edges[::2], width + 1)
     length = edges[1::2] - edges[::2]
     band = min(round(size), height)
     crossings = np.convolve(np.bincount(row, minlength=height), np.ones(band), "valid")
     top = int(crossings.argmax())
-    beyond = np.maximum(row - (top + band - 1), top - row if vertical else -height) / size
+    beyond = np.maximum(row - (top + band), top - row if vertical else -height) / size
     ruled = ((beyond > 0.06) & (length > 0.85 * size)) | ((beyond > -0.04) & (length > 1.7 * size))
     if not ruled.any():
         return ink, 0, 0
     clean = ink.copy()
     for y, left, run in zip(row[ruled].tolist(), start[ruled].tolist(), length[ruled].tolist(), strict=True):
-        inner = y - (y >= top + band)  # a ragged edge goes too, unless characters stand there
-        rows = slice(inner, height) if y > top + band // 2 else slice(0, y + 1 + (y < top - 1))
+        rows = slice(y - 1, height) if y > top + band // 2 else slice(0, y + 1)
         clean[rows, max(left - 2, 0) : left + run + 2] = False
     rows_left, columns_left = np.flatnonzero(clean.any(axis=1)), np.flatnonzero(clean.any(axis=0))
     if not len(rows_left):

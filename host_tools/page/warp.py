@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 
 import numpy as np
@@ -58,7 +59,7 @@ def _shear(tone: Grey, slope: float) -> tuple[Grey, float]:
     whole, part = shifts >> 4, (shifts & 15).astype(np.uint16)[:, None]
     sheared = np.zeros_like(tone, shape=(height, width + int(whole.max()) + 1))
     breaks = [0, *(np.flatnonzero(np.diff(whole)) + 1).tolist(), height]
-    for top, bottom in zip(breaks, breaks[1:], strict=False):
+    for top, bottom in itertools.pairwise(breaks):
         rows = np.zeros_like(tone, np.uint16, shape=(bottom - top, width + 2))
         rows[:, 1:-1] = tone[top:bottom]
         mixed = rows[:, 1:] * (16 - part[top:bottom])
