@@ -1,7 +1,22 @@
-"""What the firmware runs against: the board, its stand-ins and the PC around it."""
+"""What the firmware runs against: the board, its stand-ins and the PC around it.
+
+`board_model.kit` tests boards, and `board_model.export` writes ours out for other tools.
+"""
 
 from board_model.decode import CORES
+from board_model.faults import FAULTS, Fault, FaultyBus
 from board_model.machine import BOARDS, Machine, open_board
+from board_model.trace import Transaction
 from firmware.board import BoardError
 
-__all__ = ["BOARDS", "CORES", "BoardError", "Machine", "open_board"]
+__all__ = [
+    "BOARDS",
+    "CORES",
+    "FAULTS",
+    "BoardError",
+    "Fault",
+    "FaultyBus",
+    "Machine",
+    "Transaction",
+    "open_board",
+]

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 from typing import Self
 
+from board_model.boards.empty import EmptySlot
+from board_model.boards.fast import FastBoard
 from board_model.decode import core_named
-from board_model.fast import FastBoard
+from board_model.faults import Fault, FaultyBus
 from board_model.pc import PC
+from board_model.trace import TracingBus, Transaction
 from firmware.bitmap import Rows
-from firmware.board import BASE, Driver
+from firmware.board import BASE, Bus, Driver, Port
 from firmware.board.driver import Progress
 from firmware.features import DEFAULT_PASSES
 from firmware.job import Job, Result
@@ -21,20 +25,53 @@ def open_board(
     board: str = "fast", core: str = "row", *, base: int = BASE, vcd: str | os.PathLike[str] | None = None
 ) -> PC:
     """Switch on a PC with this board in it. It has the bus protocol, `clock`, `reset()` and `close()`."""
-    if vcd is not None and board != "myhdl":
+    if board not in BOARDS:
+        raise ValueError(f"board must be one of {', '.join(BOARDS)}, not {board!r}")
+    core_named(core)
+    if board == "myhdl":
+        from board_model.boards.simulation import MyHDLBoard
+
+        return MyHDLBoard(core, base, vcd=vcd)
+    if vcd is not None:
         raise ValueError("only the myhdl board has a waveform")
-    if board == "fast":
-        return FastBoard(core, base)
-    raise ValueError(f"board must be one of {', '.join(BOARDS)}, not {board!r}")
+    if board == "verilator":
+        from board_model.boards.verilated import VerilatorBoard
+
+        return VerilatorBoard(core, base)
+    return FastBoard(core, base) if board == "fast" else EmptySlot(base)
 
 
-class Machine:
-    """Runs jobs through the firmware."""
+class Machine(Port):
+    """Runs jobs through the firmware, and lets a script reach the registers by name. Use it in `with`.
 
-    def __init__(self, board: str = "fast", core: str = "row") -> None:
-        core_named(core)
-        self._pc = None if board == "none" else open_board(board, core)
-        self._driver = Driver(self._pc)
+    `polled` makes the driver do without interrupts, `fault` spoils the bus, `trace` is called with every
+    transaction, and `vcd` names a waveform file, which is written on closing.
+    """
+
+    def __init__(
+        self,
+        board: str = "fast",
+        core: str = "row",
+        *,
+        base: int = BASE,
+        polled: bool = False,
+        fault: Fault | None = None,
+        trace: Callable[[Transaction], object] | None = None,
+        vcd: str | os.PathLike[str] | None = None,
+    ) -> None:
+        self._pc = open_board(board, core, base=base, vcd=vcd)
+        bus: Bus = self._pc
+        if fault is not None:
+            bus = FaultyBus(bus, fault, base)
+        if trace is not None:
+            bus = TracingBus(bus, self._pc, trace)
+        super().__init__(bus, base)
+        self._driver = Driver(None if board == "none" else bus, base, polled=polled)
+
+    @property
+    def clock(self) -> int:
+        """Bus clocks since power-on, at 8 MHz. The firmware's own work takes none."""
+        return self._pc.clock
 
     def run(self, job: Job, progress: Progress | None = None) -> Result:
         """The features of a job's glyphs. `progress` is called with (done, total)."""
@@ -45,8 +82,8 @@ class Machine:
         return self._driver.extract(rows, passes, progress)
 
     def close(self) -> None:
-        if self._pc:
-            self._pc.close()
+        """Switch off."""
+        self._pc.close()
 
     def __enter__(self) -> Self:
         return self

@@ -15,6 +15,9 @@ BUS_HZ = 8_000_000
 ACCESS_CLOCKS = 3
 """An access is decoded on its first rising edge, takes effect on the second, and ends on the third."""
 
+SETTLED = 400
+"""Clocks after an access by which any run of ours has ended, so that a longer wait need not be ticked."""
+
 ADDRESS_SPACE = 1 << 20
 CARD_SPACE = range(0xC8000, 0xE0000, SIZE)
 

@@ -1,76 +1,27 @@
-"""One board on a bus: registers by name, the probe, and the wait for the end of a run."""
+"""One board on a bus: the probe, the reset, and the wait for the end of a run."""
 
 from __future__ import annotations
 
 from collections import Counter
 
-import numpy as np
-from numpy.typing import NDArray
-
-from firmware.board.bus import FLOATING, BoardError, Bus, Words
-from firmware.board.layout import WORD_MASK
+from firmware.board.bus import FLOATING, BoardError, Bus
+from firmware.board.port import TIMEOUT, Port
 from firmware.board.registers import BASE, BOARD_ID, BUSY, DONE, IRQ_DONE, MAJOR, MAP, RESET, Core
-
-__all__ = ["Device"]
-
-TIMEOUT = 8000
-"""Bus clocks that a run may take: a millisecond, some 25 times the longest."""
 
 _POLLS = TIMEOUT // 9  # a poll is three reads of three clocks
 _MAX_SPURIOUS = 8  # in one wait
 
 
-class Device:
-    """The board at `base`. Arguments are checked before the bus is touched."""
+class Device(Port):
+    """A board as the driver holds it."""
 
     def __init__(self, bus: Bus, base: int = BASE, *, polled: bool = False) -> None:
-        self.bus = bus
-        self.base = base
+        super().__init__(bus, base)
         self.polled = polled
         self.events: Counter[str] = Counter()
         """What has gone wrong, and how often."""
 
         self._pending = self.address("IRQ_PENDING")
-
-    def address(self, name: str) -> int:
-        """The physical address of a register or window."""
-        return self.base + MAP[name].offset
-
-    def read(self, name: str) -> int:
-        """A one-word register, or one field of it: `read("STATUS.BUSY")`."""
-        name, _, field_name = name.partition(".")
-        register = MAP[name]
-        if register.words > 1:
-            raise ValueError(f"{name} is {register.words} words long: use read_block")
-        if field_name:
-            return register[field_name].of(self.bus.read(self.address(name)))
-        return self.bus.read(self.address(name))
-
-    def write(self, name: str, value: int | None = None, **fields: int) -> None:
-        """A whole word, or fields by name with the others as after a reset: `write("CONTROL", START=1)`."""
-        if MAP[name].words > 1:
-            raise ValueError(f"{name} is {MAP[name].words} words long: use write_block")
-        if (value is None) == (not fields):
-            raise ValueError(f"give {name} either a value or fields")
-        word = MAP[name].pack(**fields) if value is None else value
-        if not 0 <= word <= WORD_MASK:
-            raise ValueError(f"{name} takes a 16-bit word, not {word}")
-        self.bus.write(self.address(name), word)
-
-    def read_block(self, name: str) -> NDArray[np.uint16]:
-        """A whole window."""
-        return np.array(self.bus.read_block(self.address(name), MAP[name].words), np.uint16)
-
-    def write_block(self, name: str, words: Words) -> None:
-        """A whole window."""
-        block = np.asarray(words)
-        if block.shape != (MAP[name].words,) or block.dtype.kind not in "iu" or (block >> 16).any():
-            raise ValueError(f"{name} takes {MAP[name].words} words of 16 bits")
-        self.bus.write_block(self.address(name), block.astype(np.uint16))
-
-    def wait_interrupt(self, timeout: int = TIMEOUT) -> bool:
-        """Whether an interrupt came within `timeout` bus clocks."""
-        return self.bus.wait_interrupt(timeout)
 
     def probe(self) -> Core:
         """Make sure that this is our board, by reads alone: a write could harm another card."""

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from board_model.boards.results import Batch, Results, node_results
 from board_model.decode import Kind, Target, core_named, targets
 from board_model.pc import ACCESS_CLOCKS, PC, check_access, check_timeout
-from board_model.results import Batch, Results, node_results
 from firmware.board.bus import FLOATING, Words
 from firmware.board.layout import WORD_MASK, Access
 from firmware.board.registers import (
@@ -43,11 +43,17 @@ def run_clocks(core: Core, passes: int) -> int:
     """What CYCLES reads after a run."""
     if core is Core.ROW:
         return 35 * passes + 236
-    return 18 * passes + 125 if core is Core.ARRAY else 18
+    return 24 * passes + 123 if core is Core.ARRAY else 25
 
 
 class FastBoard(PC):
     """A run is one event, at the clock edge `_ends`, and is caught up with at the next access."""
+
+    _running: int | None
+    """The bank in use."""
+
+    _started: int
+    _ends: int
 
     def __init__(self, core: str = "row", base: int = BASE) -> None:
         super().__init__(base)
@@ -221,6 +227,6 @@ class FastBoard(PC):
     def _clear(self) -> None:
         self._registers: list[int] = [register.pack() for register in MAP if register.fields]
         self._registers[MAP["CORE"].offset // 2] = int(self._core)
-        self._running: int | None = None
+        self._running = None
         self._started, self._ends = 0, _NEVER
         self._armed = True

@@ -1,0 +1,3 @@
+"""The boards behind `--board`. Each is a PC with the bus protocol."""
+
+__all__: list[str] = []

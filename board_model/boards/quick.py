@@ -1,0 +1,108 @@
+"""Leaner operators for MyHDL's vector signals, which nearly halve the time of a simulation.
+
+MyHDL sends each operator through two classes and wraps each result in a new, checked `intbv`. These do the
+same sums on plain integers, and still refuse a value that overflows its signal. They are fitted to our own
+design after it is elaborated, so conversion, waveforms and other people's designs never see them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from myhdl import SignalType, intbv
+from myhdl._simulator import _siglist
+
+
+def _sized(value: int, width: int) -> Any:
+    result = object.__new__(intbv)
+    result._val, result._min, result._max, result._nrbits = value, 0, 1 << width, width
+    return result
+
+
+class _Vector(SignalType):  # type: ignore[misc]
+    __slots__ = ()
+
+    def _assign(self, value: Any) -> None:
+        if type(value) is not int:
+            value = value._val._val if type(value) is _Vector else int(value)
+        if not 0 <= value < self._max:
+            raise ValueError(f"{value} does not fit a signal of {self._nrbits} bits")
+        self._next._val = value
+        if value != self._val._val:
+            _siglist.append(self)
+
+    next = property(SignalType.next.fget, _assign)
+
+    def _update(self) -> list[Any]:
+        value, waiting = self._next._val, self._eventWaiters
+        if value == self._val._val:
+            return []
+        self._val._val = value
+        woken = waiting[:]
+        waiting.clear()
+        return woken  # type: ignore[no-any-return]
+
+    def __getitem__(self, key: Any) -> Any:
+        if type(key) is not slice:
+            return self._val._val >> key & 1 == 1
+        low = key.stop or 0
+        return _sized((self._val._val & (1 << key.start) - 1) >> low, key.start - low)
+
+    def __bool__(self) -> Any:
+        return self._val._val != 0
+
+    def __index__(self) -> Any:
+        return self._val._val
+
+    def __eq__(self, other: Any) -> Any:
+        return self._val._val == other
+
+    def __ne__(self, other: Any) -> Any:
+        return self._val._val != other
+
+    def __add__(self, other: Any) -> Any:
+        return self._val._val + (other._val._val if type(other) is _Vector else other)
+
+    def __mul__(self, other: Any) -> Any:
+        return self._val._val * other
+
+    def __and__(self, other: Any) -> Any:
+        return self._val._val & (other._val._val if type(other) is _Vector else other)
+
+    def __or__(self, other: Any) -> Any:
+        return self._val._val | (other._val._val if type(other) is _Vector else other)
+
+    def __mod__(self, other: int) -> Any:
+        return self._val._val % other
+
+    def __floordiv__(self, other: int) -> Any:
+        return self._val._val // other
+
+    def __rshift__(self, other: int) -> Any:
+        return self._val._val >> other
+
+    __int__, __radd__, __rmul__, __rand__, __ror__ = __index__, __add__, __mul__, __and__, __or__
+
+
+class _Bit(SignalType):  # type: ignore[misc]
+    __slots__ = ()
+
+    def _assign(self, value: Any) -> None:
+        self._next = value = bool(value)  # type: ignore[misc]
+        if value is not self._val:
+            _siglist.append(self)
+
+    next = property(SignalType.next.fget, _assign)
+
+    def __bool__(self) -> Any:
+        return self._val
+
+
+def quicken(signals: Iterable[Any]) -> None:
+    """Fit the lean operators to every unsigned vector among `signals`."""
+    for signal in signals:
+        if type(signal) is SignalType and type(signal.val) is intbv and signal.min == 0:
+            signal.__class__ = _Vector
+        elif type(signal) is SignalType and type(signal.val) is bool:
+            signal.__class__ = _Bit
