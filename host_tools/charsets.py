@@ -27,3 +27,6 @@ DIGITS = string.digits
 LATIN = string.ascii_letters
 CIRCLED = "①②③④⑤⑥⑦⑧⑨⑩⑪⑫⑬⑭⑮㉠㉡㉢㉣㉤㉥㉦㉮㉯㉰㉱㉲"
 PUNCTUATION = "!\"#$%&'()*+,-./:;<=>?@[]{}~·…‘’“”「」『』《》〈〉【】〔〕、。―※○●◎□■△▲▶◇◆☆★×÷±→←↑↓°℃㎡₩"
+
+COMMON = HANGUL + DIGITS + LATIN + JAMO + CIRCLED + PUNCTUATION + HANJA
+"""Those that the shipped dictionary has prototypes of."""

@@ -1,0 +1,66 @@
+"""Build a dictionary from fonts or from labelled images.
+
+`read` and `classify` take it with --dict. With --extend it holds the shipped dictionary as well, so that a
+typeface or a few characters can be added to all the rest.
+"""
+
+from __future__ import annotations
+
+import argparse
+
+from host_tools.cli.common import Progress, add_chars_argument, read_chars, report
+from host_tools.errors import InputError
+
+EXAMPLE = """
+hanboard train --font MyMyeongjo.ttf --extend -o mine.dict
+hanboard train --images samples/ -o hand.dict
+"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    source = parser.add_mutually_exclusive_group(required=True)
+    source.add_argument(
+        "--font", nargs="+", action="extend", metavar="FILE", help="TrueType or OpenType fonts"
+    )
+    source.add_argument("--images", metavar="DIR", help="a folder of folders, each named by its character")
+    add_chars_argument(parser, "the characters to learn (default: the shipped dictionary's, or every folder)")
+    parser.add_argument(
+        "--all-syllables", action="store_true", help="from fonts, learn all 11,172 syllables too"
+    )
+    parser.add_argument("--extend", action="store_true", help="add to the shipped dictionary")
+    parser.add_argument("-o", "--output", required=True, metavar="FILE", help="the dictionary to write")
+
+
+def run(args: argparse.Namespace) -> int:
+    from firmware.bitmap import Bitmap
+    from host_tools.charsets import ALL_HANGUL, COMMON
+    from host_tools.formats.dictionary import save_dictionary
+    from host_tools.training.dictionary import labelled_images, train_fonts, train_images
+
+    chars = read_chars(args.chars)
+    refused: list[InputError] = []
+
+    def refuse(error: InputError) -> None:
+        refused.append(error)
+        report(error)
+
+    if args.font:
+        wanted = (chars or COMMON) + ALL_HANGUL * args.all_syllables
+        with Progress("characters") as bar:
+            dictionary = train_fonts(args.font, wanted, extend=args.extend, progress=bar)
+    else:
+        glyphs: dict[str, list[Bitmap]] = {}
+        for char, glyph in labelled_images(args.images, chars, refuse):
+            glyphs.setdefault(char, []).append(glyph)
+        if not glyphs:
+            raise InputError(args.images, "it has no image to train on")
+        dictionary = train_images(glyphs, extend=args.extend)
+
+    known = set(dictionary.chars)
+    if missing := [char for char in chars or "" if char not in known]:
+        report(
+            f"no sample of {len(missing):,} of the characters: {''.join(missing[:20])}{'…' * (len(missing) > 20)}"
+        )
+    save_dictionary(args.output, dictionary)
+    report(f"{args.output}: {len(known):,} characters, {len(dictionary.chars):,} prototypes")
+    return 1 if refused else 0

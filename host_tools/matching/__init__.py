@@ -1,0 +1,3 @@
+"""From features to characters, in integers."""
+
+__all__: list[str] = []

@@ -1,0 +1,194 @@
+"""The ways to cut a line into characters.
+
+A cut is named by its place along the line. It is either a blank gap, or a seam that winds through as
+little ink as it can, for characters that touch or overlap. A span is the ink between two cuts.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from firmware.bitmap import Bitmap
+
+Span = tuple[int, int]
+
+_INK, _BEND = 8, 3
+"""What a seam pays to cross a pixel of ink, and to step aside."""
+_MOST_CUTS = 9
+"""A span holds at most this many pieces."""
+
+
+class Cutout(NamedTuple):
+    """A span's ink, cropped, and where it lies in its strip."""
+
+    ink: Bitmap
+    left: int
+    top: int
+    right: int
+    bottom: int
+
+
+class Strip:
+    """A line's ink, running along axis 1 (vertical writing is transposed), and its cuts so far."""
+
+    def __init__(self, ink: Bitmap, size: int) -> None:
+        self.ink, self.size = ink, size
+        self.widest = size * 21 // 16
+        """No character is wider."""
+        counts = ink.sum(axis=0, dtype=np.int32)
+        edges = np.flatnonzero(np.diff(counts > 0, prepend=False, append=False))
+        in_rows = np.logical_or.reduceat(ink, edges[::2], axis=1)
+        self._starts: list[int] = edges[::2].tolist()
+        self._ends: list[int] = edges[1::2].tolist()
+        self._tops: list[int] = in_rows.argmax(axis=0).tolist()
+        self._bottoms: list[int] = (len(ink) - in_rows[::-1].argmax(axis=0)).tolist()
+        self._ink_before: list[int] = [0, *np.cumsum(counts).tolist()]
+        self._seams: dict[int, NDArray[np.intp]] = {}
+        self.cuts = [*self._starts, self._ends[-1]]
+
+    def extent(self, span: Span) -> Span:
+        """The span without the blank at its end."""
+        start, end = span
+        return start, min(end, self._ends[bisect_left(self._starts, end) - 1])
+
+    def weight(self, span: Span) -> int:
+        """Pixels of ink, taking seams as straight."""
+        return self._ink_before[span[1]] - self._ink_before[span[0]]
+
+    def cut_out(self, span: Span) -> Cutout | None:
+        """None if two seams have no ink between them."""
+        start, end = span
+        first, last = bisect_right(self._starts, start) - 1, bisect_left(self._starts, end)
+        after, before = self._seams.get(start), self._seams.get(end)
+        if after is None and before is None:
+            top, bottom, right = (
+                min(self._tops[first:last]),
+                max(self._bottoms[first:last]),
+                self._ends[last - 1],
+            )
+            return Cutout(self.ink[top:bottom, start:right], start, top, right, bottom)
+        left = start if after is None else int(after.min())
+        right = self._ends[last - 1] if before is None else int(before.max())
+        ink, columns = self.ink[:, left:right], np.arange(left, right)
+        if after is not None:
+            ink = ink & (columns >= after[:, None])
+        if before is not None:
+            ink = ink & (columns < before[:, None])
+        rows, inked = np.flatnonzero(ink.any(axis=1)).tolist(), np.flatnonzero(ink.any(axis=0)).tolist()
+        if not rows:
+            return None
+        ink = ink[rows[0] : rows[-1] + 1, inked[0] : inked[-1] + 1]
+        return Cutout(ink, left + inked[0], rows[0], left + inked[-1] + 1, rows[-1] + 1)
+
+    def first_guess(self) -> list[Span]:
+        """The likeliest spans by size alone: square ones, with the wider gaps between them."""
+        starts, ends, size = self._starts, self._ends, self.size
+        best: list[tuple[int, int]] = [(0, 0)]
+        for last, end in enumerate(ends):
+            options, inner = [], 0
+            for first in range(last, -1, -1):
+                width = end - starts[first]
+                if first < last:
+                    gap = starts[first + 1] - ends[first]
+                    inner += 2 * gap + 6 * max(4 * gap - size, 0)
+                    if width > self.widest:
+                        break
+                misfit = max(size - width, 0) + 12 * max(width - size * 17 // 16, 0)
+                options.append((best[first][0] + size // 2 + misfit + inner, first))
+            best.append(min(options))
+        chosen = [len(ends)]
+        while chosen[-1]:
+            chosen.append(best[chosen[-1]][1])
+        return list(pairwise([*starts, ends[-1]][piece] for piece in reversed(chosen)))
+
+    def spans_within(self, region: Span) -> Iterable[Span]:
+        """Every span in the region that is narrow enough for a character."""
+        cuts = self.cuts[bisect_left(self.cuts, region[0]) : bisect_right(self.cuts, region[1])]
+        stops = [self.extent(span)[1] for span in pairwise(cuts)]
+        for index, start in enumerate(cuts):
+            for end, stop in zip(cuts[index + 1 : index + 1 + _MOST_CUTS], stops[index:], strict=False):
+                if stop - start > self.widest:
+                    break
+                yield start, end
+
+    def pieces_within(self, region: Span) -> list[Span]:
+        """The runs of inked columns in the region that might hold more than one character."""
+        chosen = slice(bisect_left(self._starts, region[0]), bisect_left(self._starts, region[1]))
+        pieces = zip(self._starts[chosen], self._ends[chosen], strict=True)
+        return [(start, end) for start, end in pieces if 8 * (end - start) >= 3 * self.size]
+
+    def add_seam(self, place: int, columns: NDArray[np.intp]) -> None:
+        """`columns` has, for each row, the first column after the seam."""
+        if place not in self._seams:
+            self._seams[place] = columns
+            self.cuts.insert(bisect_left(self.cuts, place), place)
+
+
+def find_seams(pieces: Sequence[tuple[Strip, Span]]) -> None:
+    """Add the cheapest seams of each piece to its strip. Pieces of like height are worked side by side."""
+    groups: dict[int, list[tuple[Strip, Span]]] = {}
+    for piece in pieces:
+        groups.setdefault(len(piece[0].ink).bit_length(), []).append(piece)
+    for group in groups.values():
+        height = max(len(strip.ink) for strip, _ in group)
+        offsets = np.cumsum([1] + [end - start + 1 for _, (start, end) in group]).tolist()
+        tolls = np.zeros((height, offsets[-1]), np.int32)
+        for (strip, (start, end)), at in zip(group, offsets, strict=False):
+            top = (height - len(strip.ink)) // 2
+            tolls[top : top + len(strip.ink), at : at + end - start] = strip.ink[:, start:end]
+        tolls *= _INK
+        tolls[:, np.array(offsets) - 1] = height * _INK  # walls between the pieces
+        middle = height // 2
+        down, up = _cheapest(tolls[: middle + 1]), _cheapest(tolls[: middle - 1 if middle else None : -1])
+        through = down[-1] + up[-1] - tolls[middle]
+        found = [
+            (strip, start - at, at + place)
+            for (strip, (start, end)), at in zip(group, offsets, strict=False)
+            for place in _valleys(through[at : at + end - start], strip.size)
+        ]
+        places = np.array([place for _, _, place in found], np.intp)
+        seams = np.vstack([_trace(down, places)[:-1], _trace(up, places)[::-1]]).T
+        for (strip, shift, place), seam in zip(found, seams, strict=True):
+            top = (height - len(strip.ink)) // 2
+            strip.add_seam(place + shift, seam[top : top + len(strip.ink)] + shift)
+
+
+def _cheapest(tolls: NDArray[np.int32]) -> NDArray[np.int32]:
+    """The least that a seam pays from the first row to each pixel."""
+    paid = tolls.copy()
+    for above, row in pairwise(paid):
+        row[1:-1] += np.minimum(above[1:-1], np.minimum(above[:-2], above[2:]) + _BEND)
+    return paid
+
+
+def _trace(paid: NDArray[np.int32], places: NDArray[np.intp]) -> NDArray[np.intp]:
+    """[row, seam]: the columns of the cheapest seams that end at `places` in the last row."""
+    steps, bends = np.array([0, -1, 1]), np.array([[0], [_BEND], [_BEND]])
+    columns = [places]
+    for row in paid[-2::-1]:
+        options = row.take(columns[-1] + steps[:, None], mode="clip") + bends
+        columns.append(columns[-1] + steps[options.argmin(axis=0)])
+    return np.array(columns[::-1])
+
+
+def _valleys(tolls: NDArray[np.int32], size: int) -> list[int]:
+    """Places that are cheaper than those near them, cheapest first; the middle of a level stretch."""
+    margin, apart = max(size // 8, 2), max(size // 7, 2)
+    smooth = (
+        4 * tolls + np.convolve(tolls, np.ones(2 * (apart // 2) + 1, np.int32), "same") // apart
+    ).tolist()
+    inner = range(margin, len(tolls) - margin + 1)
+    lows = [
+        at for at in inner if smooth[at - 1] >= smooth[at] <= smooth[at + 1] and tolls[at] < size * _INK * 0.6
+    ]
+    chosen: list[int] = []
+    for place in sorted(lows, key=smooth.__getitem__)[: 8 + 16 * len(tolls) // size]:
+        if all(abs(place - other) >= apart for other in chosen):
+            chosen.append(place)
+    return chosen[: 1 + 4 * len(tolls) // size]

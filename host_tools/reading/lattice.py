@@ -1,0 +1,233 @@
+"""Cutting by recognition: each line's spans, with what the matcher makes of them.
+
+Trying every span would send four glyphs to the board for each character, so the lattice grows in three
+jobs. The first holds the likeliest cut by size alone. The second holds every span between gaps, but only
+around what the first could not settle, and the third adds seams where there is still doubt.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from firmware.bitmap import MAX_GLYPH_SIDE, Bitmap
+from host_tools import charsets
+from host_tools.matching import geometry
+from host_tools.matching.exact import NAT, pooled
+from host_tools.matching.matcher import FAR, Matcher
+from host_tools.reading.cutting import Cutout, Span, Strip, find_seams
+
+TOP = 6
+"""Candidates kept for a glyph."""
+
+_HOPELESS = 7 * NAT
+"""Log-odds of being no character at which a span is not matched at all."""
+_SURE = -3 * NAT
+_NEAR = 190
+"""A distance up to this is usual for the right character."""
+
+_SIDEWAYS = frozenset("()[]{}<>《》〈〉「」『』【】〔〕―…~-:=" + charsets.DIGITS + charsets.LATIN)
+"""What vertical writing may lay on its side."""
+
+Extractor = Callable[[Sequence[Bitmap]], NDArray[np.uint16]]
+"""Runs a job, and gives the distinct nodes of each glyph."""
+
+
+@dataclass(slots=True, eq=False)
+class Edge:
+    """A span as one character."""
+
+    span: Span
+    cutout: Cutout
+    glyph: Bitmap
+    sideways: bool = False
+    doubt: int = 0
+    """The log-odds that it is no character."""
+
+    toll: int = FAR
+    """The cost of taking it as a character, whichever that is."""
+
+    point: NDArray[np.int32] | None = None
+    classes: list[int] = field(default_factory=list)
+    distances: list[int] = field(default_factory=list)
+
+
+class Lattice:
+    """One line's edges."""
+
+    def __init__(self, ink: Bitmap, size: int, vertical: bool) -> None:
+        self.vertical = vertical
+        self.strip = Strip(np.ascontiguousarray(ink.T) if vertical else ink, size)
+        self.edges: list[Edge] = []
+        self._tried: set[Span] = set()
+        self._guess = self.strip.first_guess()
+        self.first_edges = self.propose(self._guess)
+        self._middles = self._find_middles([edge.cutout for edge in self.first_edges])
+
+    def propose(self, spans: Iterable[Span]) -> list[Edge]:
+        """Edges, not yet matched, for the spans that were not tried before."""
+        strip, edges = self.strip, []
+        for span in spans:
+            fresh = span not in self._tried
+            self._tried.add(span)
+            start, stop = strip.extent(span)
+            cutout = strip.cut_out(span) if fresh and stop - start <= 2 * strip.size else None
+            if cutout is None or max(cutout.ink.shape) > MAX_GLYPH_SIDE:
+                continue
+            edges.append(Edge(span, cutout, cutout.ink.T if self.vertical else cutout.ink))
+            if self.vertical and 4 * min(cutout.ink.shape) < 3 * strip.size < 8 * max(cutout.ink.shape):
+                edges.append(Edge(span, cutout, cutout.ink[::-1], sideways=True))
+        return edges
+
+    def top_of(self, edge: Edge) -> int | None:
+        """The glyph's top, counted down from the middle of a level line; None if that has no meaning."""
+        _, left, top, right, bottom = edge.cutout
+        middle = self._middles[(left + right) // 2]
+        if not self.vertical:
+            return top - middle
+        if edge.sideways:
+            return middle - bottom
+        # Stops and commas stand to one side of a column as they stand low in a line.
+        small = 5 * max(edge.glyph.shape) < 2 * self.strip.size
+        return abs((top + bottom) // 2 - middle) - (right - left) // 2 if small else None
+
+    def skip_toll(self, span: Span) -> int:
+        """The cost of leaving a span's ink unread: little for a speck, and much for a character."""
+        return 3 * NAT + 500 * NAT * self.strip.weight(span) // self.strip.size**2
+
+    def unsettled(self, first_time: bool) -> tuple[list[Span], list[Span]]:
+        """Where the best path by shape alone is in doubt; and that again, with its close neighbours."""
+        path = self._best_path()
+        extents = [self.strip.extent(span) for span, _ in path]
+        size, widest = self.strip.size, self.strip.widest
+        doubted, regions = [], []
+        for index, (span, edge) in enumerate(path):
+            before, after = max(index - 1, 0), min(index + 1, len(path) - 1)
+            start, stop = extents[index]
+            joins = (
+                before < index and stop - extents[before][0] <= widest,
+                after > index and extents[after][1] - start <= widest,
+            )
+            if edge is None or edge.doubt > _SURE or edge.distances[0] > _NEAR + 20:
+                doubted.append(span)
+                close = (4 * (start - extents[before][1]) < size, 4 * (extents[after][0] - stop) < size)
+            elif first_time and any(joins):
+                close = joins
+            else:
+                continue
+            regions.append(
+                (path[before if close[0] else index][0][0], path[after if close[1] else index][0][1])
+            )
+        return doubted, _merged(regions)
+
+    def _best_path(self) -> list[tuple[Span, Edge | None]]:
+        arriving: dict[int, list[Edge]] = {}
+        for edge in self.edges:
+            arriving.setdefault(edge.span[1], []).append(edge)
+        cuts = self.strip.cuts
+        best: dict[int, tuple[int, int, Edge | None]] = {cuts[0]: (0, 0, None)}
+        for start, end in pairwise(cuts):
+            choice: tuple[int, int, Edge | None] = (
+                best[start][0] + self.skip_toll((start, end)),
+                start,
+                None,
+            )
+            for edge in arriving.get(end, ()):
+                if (total := best[edge.span[0]][0] + edge.toll + NAT) < choice[0]:
+                    choice = (total, edge.span[0], edge)
+            best[end] = choice
+        path, end = [], cuts[-1]
+        while end != cuts[0]:
+            _, start, taken = best[end]
+            path.append(((start, end), taken))
+            end = start
+        return path[::-1]
+
+    def _find_middles(self, cutouts: list[Cutout]) -> list[int]:
+        """The middle of the line at each place along it, from the full-size glyphs nearby."""
+        height, length = self.strip.ink.shape
+        tall = [c for c in cutouts if 4 * (c.bottom - c.top) >= 3 * self.strip.size]
+        if not tall:
+            return [height // 2] * length
+        twice = [c.top + c.bottom for c in tall]
+        middles: list[int] = []
+        for index, cutout in enumerate(tall):
+            near = sorted(twice[max(index - 4, 0) : index + 5])
+            middles += [near[len(near) // 2] // 2] * (cutout.right - len(middles))
+        return middles + middles[-1:] * (length - len(middles))
+
+
+def grow(lattices: Sequence[Lattice], extract: Extractor, matcher: Matcher) -> None:
+    """Fill the lattices of a page."""
+    _match([(lattice, edge) for lattice in lattices for edge in lattice.first_edges], extract, matcher)
+    for with_seams in (False, True):
+        doubts = [(lattice, *lattice.unsettled(not with_seams)) for lattice in lattices]
+        if with_seams:
+            strips = [(lattice.strip, _merged(doubted)) for lattice, doubted, _ in doubts]
+            find_seams(
+                [(s, piece) for s, spans in strips for span in spans for piece in s.pieces_within(span)]
+            )
+        proposals = [
+            (lattice, edge)
+            for lattice, _, regions in doubts
+            for region in regions
+            for edge in lattice.propose(lattice.strip.spans_within(region))
+        ]
+        _match(proposals, extract, matcher)
+
+
+def _match(proposals: list[tuple[Lattice, Edge]], extract: Extractor, matcher: Matcher) -> None:
+    """Run one job, and add the edges that may be characters to their lattices."""
+    if not proposals:
+        return
+    glyphs = [edge.glyph for _, edge in proposals]
+    heights, widths = np.array([glyph.shape for glyph in glyphs]).T
+    sizes = np.array([lattice.strip.size for lattice, _ in proposals])
+    tops = [lattice.top_of(edge) for lattice, edge in proposals]
+    described = geometry.describe(heights, widths, sizes, np.array([top or 0 for top in tops]))
+    described[np.array([top is None for top in tops]), geometry.PLACE] = 0
+    points, doubts = matcher.project(extract(glyphs), described)
+
+    kept = np.flatnonzero(doubts < _HOPELESS)
+    points, doubts = points[kept], doubts[kept]
+    ranking = matcher.rank(points, TOP, thorough=(doubts < 0) & (4 * heights[kept] > 3 * sizes[kept]))
+    strangeness = np.maximum(ranking.distances[:, 0] - _NEAR // 2, 0) * 3 // 8
+    tolls = doubts - pooled(np.stack([doubts, np.zeros_like(doubts)], axis=1)) + strangeness
+    rows = zip(
+        doubts.tolist(), tolls.tolist(), ranking.classes.tolist(), ranking.distances.tolist(), strict=True
+    )
+    for index, point, (doubt, toll, classes, distances) in zip(kept.tolist(), points, rows, strict=True):
+        lattice, edge = proposals[index]
+        if distances[-1] >= FAR or edge.sideways:
+            allowed = [
+                (number, distance)
+                for number, distance in zip(classes, distances, strict=True)
+                if distance < FAR and (not edge.sideways or matcher.chars[number] in _SIDEWAYS)
+            ]
+            if not allowed:
+                continue
+            toll += allowed[0][1] - distances[0] + NAT * edge.sideways
+            classes, distances = (list(column) for column in zip(*allowed, strict=True))
+        edge.doubt, edge.toll, edge.point, edge.classes, edge.distances = (
+            doubt,
+            toll,
+            point,
+            classes,
+            distances,
+        )
+        lattice.edges.append(edge)
+
+
+def _merged(spans: list[Span]) -> list[Span]:
+    """Spans in order, with those that meet or overlap made one."""
+    merged: list[Span] = []
+    for start, end in sorted(spans):
+        if merged and start <= merged[-1][1]:
+            merged[-1] = (merged[-1][0], max(end, merged[-1][1]))
+        else:
+            merged.append((start, end))
+    return merged

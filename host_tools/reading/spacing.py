@@ -1,0 +1,130 @@
+"""Which gaps are word spaces.
+
+A gap is first relieved of the blank that its two characters bring with them (이 ends in one and 다 does
+not), and then of the line's letter spacing. What is left is weighed against the line's own word space, and
+language tips only the close cases. Lengths are in 128ths of the line's size.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import groupby
+from statistics import median_low
+from typing import NamedTuple
+
+import numpy as np
+
+from host_tools.matching.exact import NAT
+from host_tools.matching.matcher import Matcher
+from host_tools.reading.decoding import Choice, Context
+from host_tools.reading.lattice import Lattice
+
+_CELL = 140
+"""The usual advance of a full-width character."""
+_SPACE, _LEAST_SPACE = 46, 22
+_JITTER = 7
+"""The deviation of a gap between two characters whose blanks are known."""
+_ENOUGH = 6
+"""Gaps that it takes to measure a line's letter spacing."""
+
+
+class _Gap(NamedTuple):
+    width: int
+    variance: int
+    wide_sides: int
+    """How many of the two characters are full-width letters."""
+
+    odds: int
+    """The log-odds of a space, by language alone."""
+
+
+def find_spaces(
+    lattices: Sequence[Lattice], paths: list[list[Choice]], matcher: Matcher, context: Context
+) -> list[list[bool]]:
+    """For each character of each line, whether a space comes before it."""
+    lines = [_measure(lattice, path, matcher, context) for lattice, path in zip(lattices, paths, strict=True)]
+    page = [gap for gaps in lines for gap in gaps]
+    usual = _letter_spacing(page, (0, 0, 0))
+    spacings = [_letter_spacing(gaps, usual) for gaps in lines]
+    rests = [[gap.width - s[gap.wide_sides] for gap in gaps] for gaps, s in zip(lines, spacings, strict=True)]
+    page_space = _word_space([rest for line in rests for rest in line], _SPACE)
+
+    found = []
+    for path, gaps, line in zip(paths, lines, rests, strict=True):
+        half = min(max(_word_space(line, page_space) // 2, 15), 34)
+        spaces = [
+            NAT * (rest - half) * 2 * half // gap.variance + min(max(gap.odds, -4 * NAT), 4 * NAT) * 3 // 4
+            > 0
+            for gap, rest in zip(gaps, line, strict=True)
+        ]
+        _join_spread_words(spaces, gaps)
+        found.append([False, *spaces][: len(path)])
+    return found
+
+
+def _measure(lattice: Lattice, path: list[Choice], matcher: Matcher, context: Context) -> list[_Gap]:
+    if len(path) < 2:
+        return []
+    numbers = np.array([choice.number for choice in path])
+    left, right = (
+        np.array([(c.edge.cutout.left, c.edge.cutout.right) for c in path]).T * 128 // lattice.strip.size
+    )
+    wide = np.array([matcher.chars[number] >= "\u3400" for number in numbers.tolist()])
+    before, after, spread = matcher.bearings[numbers].T
+    # Where the dictionary does not know, and down a column, a character stands in the middle of its cell.
+    unknown = (spread == 0) | (lattice.vertical & ~np.array([choice.edge.sideways for choice in path]))
+    centred = np.where(wide, (_CELL - right + left) // 2, np.minimum((_CELL - right + left) // 2, 24))
+    before, after = np.where(unknown, centred, before), np.where(unknown, centred, after)
+    spread = np.where(unknown, np.where(wide, 4, 24), spread)
+    joined, spaced = context.costs(numbers[:-1], numbers[1:])
+    columns = (
+        left[1:] - right[:-1] - after[:-1] - before[1:],
+        _JITTER**2 + spread[:-1] ** 2 + spread[1:] ** 2,
+        wide[:-1].astype(int) + wide[1:],
+        joined - spaced,
+    )
+    return [_Gap(*row) for row in np.array(columns).T.tolist()]
+
+
+def _letter_spacing(gaps: list[_Gap], usual: tuple[int, int, int]) -> tuple[int, int, int]:
+    """The gap within words: between narrow characters, between a narrow and a wide, and between wide ones."""
+    found = {}
+    for sides in (0, 2):
+        widths = sorted(
+            gap.width for gap in gaps if gap.wide_sides == sides and gap.variance < 6 * _JITTER**2
+        )
+        if len(widths) >= _ENOUGH:
+            low = widths[len(widths) // 4]
+            inner = [width for width in widths if width < low + _LEAST_SPACE]
+            # Gaps that are all alike and all wide may be spaces; wider ones among them show that they are not.
+            if low < usual[sides] + _LEAST_SPACE or (
+                sides == 2 and len(widths) > len(inner) >= len(widths) // 2
+            ):
+                found[sides] = median_low(inner)
+    wide = found.get(2, usual[2])
+    narrow = found.get(0, usual[0] + max(wide - usual[2], 0))
+    return narrow, (narrow + wide) // 2, wide
+
+
+def _word_space(rests: list[int], otherwise: int) -> int:
+    spaces = [rest for rest in rests if _LEAST_SPACE <= rest < _CELL]
+    return median_low(spaces) if len(spaces) >= 3 else otherwise
+
+
+def _join_spread_words(spaces: list[bool], gaps: list[_Gap]) -> None:
+    """Forms spread a word out, as in 주 민 등 록: join lone, evenly set syllables that read as one word."""
+    padded = [True, *spaces, True]
+    between_lone = [all(padded[at : at + 3]) and gap.wide_sides == 2 for at, gap in enumerate(gaps)]
+    for lone, places in groupby(range(len(gaps)), between_lone.__getitem__):
+        if not lone:
+            continue
+        run = list(places)
+        narrowest = min(gaps[at].width for at in run)
+        even = [at for at in run if gaps[at].width <= narrowest + max(_LEAST_SPACE, narrowest // 4)]
+        whole_line = len(run) == len(gaps)
+        if (
+            len(even) >= (2 if whole_line or narrowest > _CELL // 2 else 3)
+            and sum(gaps[at].odds for at in even) < 0
+        ):
+            for at in even:
+                spaces[at] = False

@@ -1,0 +1,59 @@
+"""From a learnt model's real numbers to a dictionary's integer tables."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from host_tools.matching.exact import NAT
+from host_tools.matching.matcher import to_prototypes
+
+Floats = NDArray[np.floating]
+
+_POINT_LENGTH = 4096  # about, before it is scaled exactly
+
+
+@dataclass(frozen=True)
+class Learnt:
+    """A model in real numbers."""
+
+    layers: list[tuple[Floats, Floats]]
+    """Weights (a row for each output) and biases."""
+
+    prototypes: Floats
+    onsets: Floats
+    rhymes: Floats
+
+
+def quantise(learnt: Learnt, examples: NDArray[np.uint8]) -> dict[str, NDArray[Any]]:
+    """The tables. Each unit is scaled so that nearly all its answers to `examples` fit a byte."""
+    tables: dict[str, NDArray[Any]] = {}
+    values: Floats = examples.astype(np.float64)
+    gain = np.ones(examples.shape[1])
+    for layer, (weights, bias) in enumerate(learnt.layers):
+        values = values @ weights.T + bias
+        weights = weights / gain
+        if layer < len(learnt.layers) - 1:
+            values = np.maximum(values, 0)
+            peaks = np.quantile(values, 0.9999, axis=0)
+            gain = 230 / np.maximum(peaks, np.median(peaks) / 8)
+        else:
+            gain = np.full(len(bias), _POINT_LENGTH / np.linalg.norm(values[:, :-1], axis=1).mean())
+            gain[-1] = NAT
+        weights = weights * gain[:, None]
+        shift = np.floor(np.log2(127 / np.abs(weights).max(axis=1))).clip(0, 16)
+        rounded = np.rint(weights * 2 ** shift[:, None]).clip(-127, 127)
+        # The bias takes up the mean effect of rounding the weights, and rounds the shift to nearest.
+        typical = examples.mean(axis=0) if layer == 0 else np.zeros(weights.shape[1])
+        drift = (weights * 2 ** shift[:, None] - rounded) @ typical
+        tables[f"weights.{layer}"] = rounded.astype(np.int8)
+        tables[f"bias.{layer}"] = np.rint((bias * gain + 0.5) * 2**shift + drift).astype(np.int32)
+        tables[f"shift.{layer}"] = shift.astype(np.uint8)
+    tables["prototypes"] = to_prototypes(np.rint(learnt.prototypes * 4096).astype(np.int32))
+    scale = 127 / max(np.abs(learnt.onsets).max(), np.abs(learnt.rhymes).max())
+    tables["onsets"] = np.rint(learnt.onsets * scale).astype(np.int8)
+    tables["rhymes"] = np.rint(learnt.rhymes * scale).astype(np.int8)
+    return tables

@@ -1,0 +1,164 @@
+"""Printing and scanning, imitated: from a clean drawing to the bitmaps that a page might hold.
+
+A glyph is bent (so that it stands for typefaces that we do not have), tilted, emboldened, blurred,
+sampled at 16 to 70 pixels, speckled, perhaps saved as JPEG, and thresholded.
+"""
+
+from __future__ import annotations
+
+import io
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+
+from host_tools.charsets import HANGUL
+from host_tools.training.fonts import Face, draw
+
+EM = 72
+CANVAS = 104
+"""A drawing is CANVAS pixels square, 0 for paper; the middle of its line is the middle row."""
+
+Drawing = NDArray[np.uint8]
+Floats = NDArray[np.float32]
+
+
+class Draughtsman:
+    """Draws one face's characters, each centred across a canvas and at its own height in the line."""
+
+    def __init__(self, face: Face) -> None:
+        self._face = face
+        syllables = [drawn for char in HANGUL[::47] if (drawn := draw(face, char, EM))]
+        spans = [(top, top + len(ink)) for ink, _, top in syllables if ink.any()] or [(-0.8 * EM, 0.1 * EM)]
+        top, bottom = np.median(spans, axis=0)
+        self.size = float(bottom - top)
+        """The height of a typical syllable."""
+        self._baseline = round(CANVAS / 2 - (top + bottom) / 2)
+
+    def __call__(self, char: str) -> Drawing | None:
+        drawn = draw(self._face, char, EM)
+        if drawn is None:
+            return None
+        ink, _, top = drawn
+        columns = np.flatnonzero(ink.any(axis=0))
+        ink = ink[:, columns[0] : columns[-1] + 1]
+        return paste(ink, self._baseline + top, (CANVAS - ink.shape[1]) // 2)
+
+
+def paste(ink: NDArray[np.uint8], top: int, left: int) -> Drawing:
+    """A new drawing with as much of `ink` as falls on it."""
+    canvas = np.zeros((CANVAS, CANVAS), np.uint8)
+    part = ink[max(-top, 0) : max(CANVAS - top, 0), max(-left, 0) : max(CANVAS - left, 0)]
+    top, left = max(top, 0), max(left, 0)
+    canvas[top : top + part.shape[0], left : left + part.shape[1]] = part
+    return canvas
+
+
+@dataclass(frozen=True)
+class Worn:
+    """A batch of worn drawings, not cropped."""
+
+    bitmaps: NDArray[np.bool_]
+    scale: float
+    """Their pixels to one of the drawing."""
+
+
+class Press:
+    """Wears batches of drawings, each batch in its own way."""
+
+    def __init__(self, rng: np.random.Generator, warps: int = 384) -> None:
+        self._rng = rng
+        self._warps = [self._warp() for _ in range(warps)]
+        self._grain = rng.standard_normal(1 << 20, np.float32)
+
+    def __call__(self, drawings: list[Drawing], *, italic: bool = False, dense: bool = False) -> Worn:
+        """`dense` glyphs, such as Hanja, are spared the wear that would leave nothing to read."""
+        rng = self._rng
+        choices = rng.integers(len(self._warps), size=len(drawings))
+        ink = np.stack([drawing.take(self._warps[k]) for drawing, k in zip(drawings, choices, strict=True)])
+        if italic:
+            for row in range(CANVAS):
+                ink[:, row] = np.roll(ink[:, row], round((CANVAS / 2 - row) * 0.22), axis=1)
+        self._change_weight(ink, dense)
+
+        pixels = np.exp(rng.uniform(np.log(24 if dense else 16), np.log(70))) if rng.random() < 0.45 else 0
+        scale = (pixels or rng.uniform(30, 54)) / EM
+        side = round(CANVAS * scale)
+        blur = rng.uniform(0, 1) ** 1.5 * (0.020 if dense else 0.028) * EM
+        down, across = (self._sampler(side, blur * np.exp(rng.normal(0, 0.25))) for _ in range(2))
+        grey = down @ (ink.reshape(-1, CANVAS).astype(np.float32) @ across.T).reshape(len(ink), CANVAS, side)
+        if rng.random() < 0.15:
+            grey = _jpeg(grey, int(rng.integers(25, 75)))
+        return Worn(self._threshold(grey), side / CANVAS)
+
+    def _warp(self) -> NDArray[np.intp]:
+        """For each pixel of a bent drawing, the pixel of the straight one that it shows."""
+        rng = self._rng
+        strength = rng.uniform(0.1, 1.3) * EM
+        y, x = np.mgrid[:CANVAS, :CANVAS] - (CANVAS - 1) / 2
+        tilt = np.radians(rng.normal(0, 1.2 if rng.random() < 0.85 else 3.5))
+        stretch, shear = np.exp(rng.normal(0.02, 0.07)), rng.normal(0, 0.02)
+        rows = y + x * tilt + self._field(8, 1, 0.020 * strength) + self._field(5, 5, 0.017 * strength)
+        columns = x * stretch + y * (shear - tilt)
+        columns += self._field(1, 8, 0.020 * strength) + self._field(5, 5, 0.017 * strength)
+        rows += self._field(9, 9, 0.005 * strength)
+        columns += self._field(9, 9, 0.005 * strength)
+        row, column = (
+            np.rint(v + (CANVAS - 1) / 2).clip(0, CANVAS - 1).astype(np.intp) for v in (rows, columns)
+        )
+        return row * CANVAS + column
+
+    def _field(self, rows: int, columns: int, deviation: float) -> Floats:
+        knots = Image.fromarray(self._rng.normal(0, deviation, (rows, columns)).astype(np.float32))
+        return np.asarray(knots.resize((CANVAS, CANVAS), Image.Resampling.BICUBIC))
+
+    def _change_weight(self, ink: NDArray[np.uint8], dense: bool) -> None:
+        """Embolden as word processors do, by smearing, or thin the strokes of one direction."""
+        rng = self._rng
+        if rng.random() < 0.25:
+            for _ in range(rng.integers(1, 3 if dense else 4)):
+                ink[:, :, 1:] = np.maximum(ink[:, :, 1:], ink[:, :, :-1])
+        if rng.random() < 0.1:
+            ink[:, 1:] = np.maximum(ink[:, 1:], ink[:, :-1])
+        elif rng.random() < 0.25:
+            thinned = np.minimum(ink[:, 1:], ink[:, :-1])
+            if thinned.sum(dtype=np.int64) > 0.8 * ink.sum(dtype=np.int64):
+                ink[:, 1:] = thinned
+
+    def _sampler(self, side: int, blur: float) -> Floats:
+        """The matrix that blurs one axis and samples it at `side` places."""
+        step = CANVAS / side
+        centres = (np.arange(side) + self._rng.random())[:, None] * step
+        weights = np.exp(-0.5 * (np.arange(CANVAS) - centres) ** 2 / (blur**2 + (0.33 * step) ** 2))
+        weights[weights < 1e-6] = 0  # denormal numbers would slow the product
+        return np.asarray(weights / weights.sum(axis=1, keepdims=True), np.float32)
+
+    def _threshold(self, grey: Floats) -> NDArray[np.bool_]:
+        rng = self._rng
+        count, side, _ = grey.shape
+        flat = grey.reshape(count, -1)
+        darkness = np.einsum("ij,ij->i", flat, flat) / np.maximum(flat.sum(axis=1), 1)
+        level = darkness * np.clip(rng.normal(0.60, 0.13, count), 0.28, 0.95)
+        start = rng.integers(len(self._grain) - count * (side + 1) ** 2)
+        grain = self._grain[start : start + count * (side + 1) ** 2].reshape(count, side + 1, side + 1)
+        noise = grain[:, 1:, 1:] * np.float32(2)
+        if rng.random() < 0.6:  # coarser grain makes ragged edges and breaks
+            noise = grain[:, 1:, 1:] + grain[:, :-1, 1:] + grain[:, 1:, :-1] + grain[:, :-1, :-1]
+        noise *= np.float32(rng.uniform(0, 1) ** 2 * 0.16)
+        noise += 1
+        noise *= grey
+        ink: NDArray[np.bool_] = noise > level.astype(np.float32)[:, None, None]
+        for index in np.flatnonzero(rng.random(count) < 0.05):
+            speck = max(1, round(side * rng.uniform(0.01, 0.04)))
+            rows, columns = np.nonzero(ink[index])
+            if len(rows) > 30 * speck**2:
+                y, x = (rng.integers(max(v.min() - 2 * speck, 0), v.max() + speck) for v in (rows, columns))
+                ink[index, y : y + speck, x : x + speck] = True
+        return ink
+
+
+def _jpeg(grey: Floats, quality: int) -> Floats:
+    file = io.BytesIO()
+    Image.fromarray(grey.reshape(-1, grey.shape[2]).astype(np.uint8)).save(file, "JPEG", quality=quality)
+    return np.asarray(Image.open(file), np.float32).reshape(grey.shape)
