@@ -1,3 +1,51 @@
-"""What runs on the user's computer: images, files, training, matching and the command line."""
+"""What runs on the user's computer: images, files, training, matching and the command line.
 
-__all__: list[str] = []
+The public names load on first use, so that the command line starts at once.
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from host_tools.api import classify, read
+    from host_tools.batch import read_many
+    from host_tools.errors import HanboardError, InputError
+    from host_tools.formats import load_dictionary, save_dictionary
+    from host_tools.images import Scan, load_glyph, load_pages
+    from host_tools.methods.script import tell_script
+    from host_tools.outputs import write_pages
+    from host_tools.reading.reader import Reader
+    from host_tools.results import Box, Candidate, Char, Line, Page, Verdict
+    from host_tools.training.dictionary import train_fonts, train_images
+
+__all__ = [
+    "Box", "Candidate", "Char", "HanboardError", "InputError", "Line", "Page", "Reader", "Scan", "Verdict",
+    "classify", "load_dictionary", "load_glyph", "load_pages", "read", "read_many", "save_dictionary",
+    "tell_script", "train_fonts", "train_images", "write_pages",
+]  # fmt: skip
+
+_HOMES = {
+    "api": "classify read",
+    "batch": "read_many",
+    "errors": "HanboardError InputError",
+    "formats": "load_dictionary save_dictionary",
+    "images": "Scan load_glyph load_pages",
+    "methods.script": "tell_script",
+    "outputs": "write_pages",
+    "reading.reader": "Reader",
+    "results": "Box Candidate Char Line Page Verdict",
+    "training.dictionary": "train_fonts train_images",
+}
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names.split():
+            return getattr(importlib.import_module(f"{__name__}.{home}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

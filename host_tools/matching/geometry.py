@@ -31,6 +31,6 @@ def describe(
         unit = np.maximum(size, 1)
         values[:, SIZE] = np.stack([np.full_like(high, 128), 170 * high // unit, 170 * wide // unit], axis=1)
         if top is not None:
-            upper, lower = 128 + 150 * np.asarray(top) // unit, 128 + 150 * (top + high) // unit
+            upper, lower = (128 + 150 * (np.asarray(top) + down) // unit for down in (0, high))
             values[:, PLACE] = np.stack([np.full_like(high, 128), upper, lower], axis=1)
     return values.clip(0, 255).astype(np.uint8)

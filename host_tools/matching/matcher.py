@@ -45,7 +45,7 @@ def to_prototypes(points: NDArray[np.integer]) -> NDArray[np.int8]:
 
 def to_distance(products: NDArray[np.integer]) -> NDArray[np.int32]:
     """From the product of a point and a prototype."""
-    return np.maximum((RADIUS * PROTOTYPE_LENGTH - products) // _PRODUCT_PER_UNIT, 0).astype(np.int32)
+    return np.asarray(np.maximum((RADIUS * PROTOTYPE_LENGTH - products) // _PRODUCT_PER_UNIT, 0), np.int32)
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class Matcher:
             raise ValueError("its prototypes do not match its characters")
         if tables["bearings"].shape != (len(prototypes), 3):
             raise ValueError("its bearings do not match its characters")
-        self._parts = (tables["onsets"], tables["rhymes"]) if "onsets" in tables else None
+        self._parts = [tables["onsets"], tables["rhymes"]] if "onsets" in tables else []
         if self._parts and [part.shape for part in self._parts] != [(19 * 21, size), (21 * 28, size)]:
             raise ValueError("its parts of syllables have the wrong shape")
 
@@ -115,7 +115,7 @@ class Matcher:
     @functools.cached_property
     def _rare_prototypes(self) -> Multiplier:
         codes = np.array([ord(char) - 0xAC00 for char in self.chars[self.listed :]])
-        onsets, rhymes = self._parts or ()
+        onsets, rhymes = self._parts
         return Multiplier(to_prototypes(onsets[codes // 28].astype(np.int16) + rhymes[codes % 588]), RADIUS)
 
 

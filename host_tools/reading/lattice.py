@@ -149,7 +149,7 @@ class Lattice:
 
     def _find_middles(self, cutouts: list[Cutout]) -> list[int]:
         """The middle of the line at each place along it, from the full-size glyphs nearby."""
-        height, length = self.strip.ink.shape
+        height, length = len(self.strip.ink), len(self.strip.ink.T)
         tall = [c for c in cutouts if 4 * (c.bottom - c.top) >= 3 * self.strip.size]
         if not tall:
             return [height // 2] * length

@@ -96,7 +96,7 @@ def _letter_spacing(gaps: list[_Gap], usual: tuple[int, int, int]) -> tuple[int,
         if len(widths) >= _ENOUGH:
             low = widths[len(widths) // 4]
             inner = [width for width in widths if width < low + _LEAST_SPACE]
-            # Gaps that are all alike and all wide may be spaces; wider ones among them show that they are not.
+            # Wide gaps that are all alike may be spaces, unless there are wider ones among them.
             if low < usual[sides] + _LEAST_SPACE or (
                 sides == 2 and len(widths) > len(inner) >= len(widths) // 2
             ):

@@ -48,7 +48,7 @@ def print_samples(
     worn = press(list(drawings), italic=italic, dense=dense)
     count, side, _ = worn.bitmaps.shape
     glyphs = Glyphs(np.full((count, 2), side, np.uint16), np.packbits(worn.bitmaps, axis=2).reshape(-1))
-    in_rows, in_columns = worn.bitmaps.any(axis=2), worn.bitmaps.any(axis=1)
+    in_rows, in_columns = (np.asarray(worn.bitmaps.any(axis=axis)) for axis in (2, 1))
     top = in_rows.argmax(axis=1)
     height = side - in_rows[:, ::-1].argmax(axis=1) - top
     width = side - in_columns[:, ::-1].argmax(axis=1) - in_columns.argmax(axis=1)

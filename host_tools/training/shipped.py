@@ -24,8 +24,8 @@ from host_tools.training.corpus import cached_samples
 from host_tools.training.fonts import FACES, TRAINING_FAMILIES, Face
 from host_tools.training.quantise import quantise
 
-_TEXT_FACES = ("NanumMyeongjo", "NanumGothic", "NanumBarunGothic", "NotoSerifCJK-Regular", "NotoSansCJK-Regular",
-               "BaekmukBatang", "BaekmukGulim")  # fmt: skip
+_TEXT_FACES = ("NanumMyeongjo", "NanumGothic", "NanumBarunGothic", "NotoSerifCJK-Regular",
+               "NotoSansCJK-Regular", "BaekmukBatang", "BaekmukGulim")  # fmt: skip
 
 
 def gather(faces: list[Face], cache: Path, passes: int) -> tuple[NDArray[np.uint8], NDArray[np.int32]]:

@@ -30,7 +30,9 @@ class Draughtsman:
     def __init__(self, face: Face) -> None:
         self._face = face
         syllables = [drawn for char in HANGUL[::47] if (drawn := draw(face, char, EM))]
-        spans = [(top, top + len(ink)) for ink, _, top in syllables if ink.any()] or [(-0.8 * EM, 0.1 * EM)]
+        spans = [(top, top + len(ink)) for ink, _, top in syllables if ink.any()] or [
+            (-EM * 4 // 5, EM // 10)
+        ]
         top, bottom = np.median(spans, axis=0)
         self.size = float(bottom - top)
         """The height of a typical syllable."""
@@ -107,7 +109,7 @@ class Press:
         row, column = (
             np.rint(v + (CANVAS - 1) / 2).clip(0, CANVAS - 1).astype(np.intp) for v in (rows, columns)
         )
-        return row * CANVAS + column
+        return np.asarray(row * CANVAS + column)
 
     def _field(self, rows: int, columns: int, deviation: float) -> Floats:
         knots = Image.fromarray(self._rng.normal(0, deviation, (rows, columns)).astype(np.float32))

@@ -58,9 +58,8 @@ def run(args: argparse.Namespace) -> int:
 
     known = set(dictionary.chars)
     if missing := [char for char in chars or "" if char not in known]:
-        report(
-            f"no sample of {len(missing):,} of the characters: {''.join(missing[:20])}{'…' * (len(missing) > 20)}"
-        )
+        shown = "".join(missing[:20]) + "…" * (len(missing) > 20)
+        report(f"no sample of {len(missing):,} of the characters: {shown}")
     save_dictionary(args.output, dictionary)
     report(f"{args.output}: {len(known):,} characters, {len(dictionary.chars):,} prototypes")
     return 1 if refused else 0
