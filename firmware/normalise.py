@@ -112,16 +112,16 @@ def _scale(
 def _extremes(shares: NDArray[np.uint8], length: NDArray[np.int32]) -> tuple[Bitmap, Bitmap]:
     """The thin strokes and thin gaps across axis 0 of [place, glyph, other] that a threshold would lose.
 
-    One counts if, with the neighbour that shares it, it stands out by half an old pixel.
+    One counts if it stands out by a quarter of an old pixel from what lies within two places on both sides.
     """
-    padded = np.zeros((SIDE + 2, *shares.shape[1:]), np.uint8)
-    padded[1:-1] = shares
-    before, here, after = padded[:-2], padded[1:-1], padded[2:]
-    least = np.where(length > SIDE, SIDE * _SOLID // (2 * length), 255).astype(np.uint8).repeat(SIDE)
-    least = least.reshape(-1, SIDE)
-    lower, higher = np.minimum(before, after), np.maximum(before, after)
-    step = higher - lower
-    ridge = (here > before) & (here >= after) & (here - lower + step >= least)
-    valley = (here < before) & (here <= after) & (higher - here + step >= least)
+    padded = np.zeros((SIDE + 4, *shares.shape[1:]), np.uint8)
+    padded[2:-2] = shares
+    before, here, after = padded[1:-3], padded[2:-2], padded[3:-1]
+    least = np.where(length > SIDE, SIDE * _SOLID // (4 * length), _SOLID).astype(np.uint8)
+    least = least.repeat(SIDE).reshape(-1, SIDE)
+    lighter, darker = np.minimum(padded[:-1], padded[1:]), np.maximum(padded[:-1], padded[1:])
+    floor, ceiling = np.maximum(lighter[:-3], lighter[3:]), np.minimum(darker[:-3], darker[3:])
+    ridge = (here > before) & (here >= after) & (here >= floor + least) & (here < _SOLID // 2)
+    valley = (here < before) & (here <= after) & (here + least <= ceiling)
     # A dip along a faint stroke is no gap: there must be solid ink on one side.
-    return ridge, valley & (lower >= _SOLID // 2) & (higher >= _SOLID * 7 // 8)
+    return ridge, valley & (after >= _SOLID // 2) & (np.maximum(before, after) >= _SOLID * 7 // 8)

@@ -35,8 +35,8 @@ _LARGEST_SIZE = 160
 """A line of larger characters is reduced before it is cut."""
 _JOB_GLYPHS = 8192
 _PROBES = 24
-_READABLE = 350
-"""A line whose mean confidence is under this is not text."""
+_READABLE, _READABLE_MARKS = 350, 600
+"""A line whose mean confidence is under this is not text; dirt passes for marks more easily."""
 
 
 class Reader:
@@ -132,7 +132,8 @@ class Reader:
             paths = decode(lattices, self._context)
         spaces = find_spaces(lattices, paths, self._matcher, self._context)
         lines = [self._line(*parts) for parts in zip(found, paths, spaces, strict=True) if parts[1]]
-        return tuple(line for line in lines if _is_text(line))
+        lines = [line for line in lines if _is_text(line)]
+        return tuple(lines) if any(map(_has_letters, lines)) else ()
 
     def _line(self, line: TextLine, path: list[Choice], spaces: list[bool]) -> Line:
         names, chars = self._matcher.chars, []
@@ -200,4 +201,9 @@ def _boxes(line: TextLine, in_strip: list[tuple[int, int, int, int]]) -> list[Bo
 
 
 def _is_text(line: Line) -> bool:
-    return sum(char.confidence for char in line.chars) >= _READABLE * len(line.chars)
+    least = _READABLE if _has_letters(line) else _READABLE_MARKS
+    return sum(char.confidence for char in line.chars) >= least * len(line.chars)
+
+
+def _has_letters(line: Line) -> bool:
+    return any(char.text.isalnum() for char in line.chars)
