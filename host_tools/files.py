@@ -49,7 +49,14 @@ def locate(path: StrPath) -> Path:
     if str(given).isascii() or os.path.lexists(given) or given.parent == given:
         return given
     parent = locate(given.parent)
-    for name in (given.name, *(unicodedata.normalize(form, given.name) for form in ("NFC", "NFD"))):
+    text = given.name.encode("utf-8", "surrogateescape").decode("utf-8", "surrogateescape")
+    forms = [unicodedata.normalize(form, text) for form in ("NFC", "NFD")]
+    # Under a locale that is not UTF-8, the disk's names may still be.
+    for name in (
+        given.name,
+        *forms,
+        *(os.fsdecode(form.encode("utf-8", "surrogateescape")) for form in forms),
+    ):
         if os.path.lexists(parent / name):
             return parent / name
     return parent / given.name

@@ -42,7 +42,7 @@ class UsageError(HanboardError):
     """Flags that do not go together. The command's usage is printed, and the exit status is 2."""
 
 
-def add_command(subparsers: Any, name: str, module: ModuleType) -> None:
+def add_command(subparsers: Any, name: str, module: ModuleType, listed_only: bool = False) -> None:
     """Add a module with a docstring, `EXAMPLE`, `add_arguments` and `run` as a command or a benchmark."""
     text = (module.__doc__ or "").strip()
     examples = "\n".join("  " + line.strip() for line in module.EXAMPLE.strip().splitlines())
@@ -53,8 +53,9 @@ def add_command(subparsers: Any, name: str, module: ModuleType) -> None:
         epilog=("examples:\n" if "\n" in examples else "example:\n") + examples,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    parser.set_defaults(_run=module.run, _parser=parser)
-    module.add_arguments(parser)
+    if not listed_only:
+        parser.set_defaults(_run=module.run, _parser=parser)
+        module.add_arguments(parser)
 
 
 def add_board_argument(parser: argparse._ActionsContainer, default: str = "fast") -> None:
@@ -230,17 +231,16 @@ class Progress:
     """A progress bar on standard error: `with Progress("glyphs") as bar`, then `bar(done, total)`.
 
     A terminal sees it once the work has lasted a moment, and it is wiped at the end. Elsewhere it is
-    silent, unless `log` asks for a line at each tenth of the way.
+    silent, unless `log` asks for a line every few seconds and at the end. The total may grow.
     """
 
-    _DELAY, _PERIOD, _CELLS = 0.5, 0.1, 24
+    _DELAY, _PERIOD, _LOG_PERIOD, _CELLS = 0.5, 0.1, 5.0, 24
 
     def __init__(self, unit: str, label: str = "", log: bool = False) -> None:
         self._unit, self._label, self._log = unit, label, log
         self._terminal = sys.stderr.isatty()
         self._start = time.monotonic()
         self._due = self._start + self._DELAY
-        self._tenth = 0
         self._shown = False
 
     def __enter__(self) -> Self:
@@ -255,8 +255,8 @@ class Progress:
             self._due, self._shown = now + self._PERIOD, True
             line = self._line(done, total, now)[: (os.get_terminal_size(2).columns or 80) - 1]
             print(f"\r{line}\x1b[K", end="", file=sys.stderr, flush=True)
-        elif self._log and not self._terminal and (tenth := 10 * done // max(total, 1)) != self._tenth:
-            self._tenth = tenth
+        elif self._log and not self._terminal and (now >= self._due or done == total):
+            self._due = now + self._LOG_PERIOD
             print(self._line(done, total, now), file=sys.stderr, flush=True)
 
     def clear(self) -> None:

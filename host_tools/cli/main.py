@@ -38,8 +38,8 @@ def command_names() -> list[str]:
     return [name for name in _ORDER.split() if name in found]
 
 
-def build_parser(only: str | None = None) -> argparse.ArgumentParser:
-    """The parser of every command, or of `only` if that is one."""
+def build_parser(chosen: str | None = None) -> argparse.ArgumentParser:
+    """The parser of the chosen command; if that is none, one that lists them all."""
     parser = argparse.ArgumentParser(
         prog="hanboard",
         description="Korean OCR by integer firmware and an emulated feature board.",
@@ -49,8 +49,9 @@ def build_parser(only: str | None = None) -> argparse.ArgumentParser:
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND")
     names = command_names()
-    for name in [only] if only in names else names:
-        add_command(subparsers, name, importlib.import_module(f"host_tools.cli.commands.{name}"))
+    for name in [chosen] if chosen in names else names:
+        module = importlib.import_module(f"host_tools.cli.commands.{name}")
+        add_command(subparsers, name, module, listed_only=name != chosen)
     return parser
 
 

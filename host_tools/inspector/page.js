@@ -86,6 +86,8 @@ function showText() {
     char.span = html("span", { class: level(char), "data-index": index }, char.char);
     rows[char.row].append(char.space_before ? " " : "", char.span);
   });
+  const ems = (text) => [...text].reduce((sum, letter) => sum + (letter > "~" ? 0.95 : 0.45), 0);
+  byId("text").style.setProperty("--ems", Math.max(1, ...page.lines.map((line) => ems(line.text))));
   byId("text").append(...(rows.length ? rows : [html("div", { class: "hint" }, "No text was found.")]));
 }
 
@@ -111,6 +113,14 @@ function pixelFigure(width, height, colourAt, caption) {
   return figure(`${-margin} ${-margin} ${width + 2 * margin} ${height + 2 * margin}`, shapes, caption);
 }
 
+function scanFigure([left, top, right, bottom]) {
+  const reach = 0.8 * Math.max(right - left, bottom - top, 16);
+  const place = `rotate(${-page.turn}) translate(${-(left + right) / 2} ${-(top + bottom) / 2})`;
+  const frame = svg("rect", { x: left, y: top, width: right - left, height: bottom - top, class: "frame" });
+  return figure(`${-reach} ${-reach} ${2 * reach} ${2 * reach}`,
+    [svg("g", { transform: place }, svg("use", { href: "#scan" }), frame)], "in the scan");
+}
+
 function showBitmaps(index) {
   const [height, width] = data.sizes[index];
   const start = data.offsets[index], stride = (width + 7) >> 3;
@@ -121,6 +131,7 @@ function showBitmaps(index) {
   const peeled = (code) => `var(--d${code & 3})`;
 
   byId("bitmaps").replaceChildren(
+    scanFigure(chars[index].box),
     pixelFigure(width, height, (x, y) => bits[start + y * stride + (x >> 3)] & (128 >> (x & 7)) && INK,
       `as cut: ${width} × ${height}`),
     fateFigure(() => INK, `32 × 32: ${count(Boolean)}`),

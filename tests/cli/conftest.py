@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
-from host_tools.reading.reader import Reader
 from PIL import Image
 
 from host_tools.cli.commands.demo import SAMPLE
 from host_tools.cli.main import main
 from host_tools.images import load_page
+from host_tools.reading.reader import Reader
 
 
 class Ran(NamedTuple):
@@ -65,7 +65,7 @@ def scans(sample, tmp_path_factory):
         for name, row in (("p1.png", 0), ("p2.png", 2), ("p10.png", 5)):
             left, top, right, bottom = sample.lines[row].box
             strips.append(page.convert("L").crop((left - 20, top - 12, right + 20, bottom + 12)))
-            strips[-1].save(folder / name)
+            strips[-1].copy().save(folder / name)
     strips[0].save(folder.parent / "book.tif", save_all=True, append_images=strips[1:])
     return folder
 

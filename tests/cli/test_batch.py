@@ -4,11 +4,11 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from host_tools.reading.reader import Reader
 
 import host_tools
 from host_tools.batch import read_many
 from host_tools.errors import InputError
+from host_tools.reading.reader import Reader
 from host_tools.workers import ProcessWorkers
 
 SHIPPED = Path(host_tools.__file__).parent / "data" / "hanboard.dict"
@@ -94,7 +94,7 @@ def test_a_dask_cluster_reads_an_archive(hanboard, scans, texts):
         "dashboard_address": None,
         "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
     }
-    with distributed.LocalCluster(n_workers=1, threads_per_worker=2, protocol="tcp", **loopback) as cluster:
+    with distributed.LocalCluster(n_workers=2, processes=False, protocol="tcp", **loopback) as cluster:
         ran = hanboard(
             "read", scans, "missing.png", scans.parent / "book.tif", "--scheduler", cluster.scheduler_address
         )

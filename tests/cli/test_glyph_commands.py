@@ -60,7 +60,7 @@ def test_pack_takes_pages_and_glyphs_and_dump_shows_them(hanboard, scans, glyph,
     assert hanboard("pack", glyph, scans / "p1.png", "-o", tmp_path / "a.job", "--passes", 3).status == 0
     job = load_job(tmp_path / "a.job")
     assert job.places[:, 0].tolist() == [0] + [1] * (len(job.glyphs) - 1)
-    assert len(job.glyphs) > len("".join(texts[0].split()))
+    assert len(job.glyphs) == 1 + len("".join(texts[0].split()))
     (found,) = objects(hanboard("dump", tmp_path / "a.job", "--json", "--full").out)
     assert (found["kind"], found["passes"], len(found["glyphs"])) == ("job", 3, len(job.glyphs))
     with Image.open(glyph) as image:

@@ -35,7 +35,7 @@ def test_the_myhdl_board_gives_the_same_text_and_shows_progress(hanboard, scans,
 
 def test_the_bar_on_a_terminal_is_wiped_before_a_message(spawn):
     master, terminal = pty.openpty()
-    with open(master, "rb", buffering=0) as screen:
+    with os.fdopen(master, "rb", buffering=0) as screen:
         spawn("read", "missing.png", stderr=terminal).wait()
         os.close(terminal)
         assert screen.read(200).startswith(b"\r\x1b[Khanboard: missing.png")

@@ -34,11 +34,12 @@ def test_the_manuals_command_lines_parse():
     lines = re.findall(r"^(?:\$ )?hanboard (\w[^|>\n]*)", MANUAL.read_text("utf-8"), re.MULTILINE)
     assert len(lines) > 8
     for line in lines:
-        build_parser().parse_args(shlex.split(line, comments=True))
+        build_parser(line.split()[0]).parse_args(shlex.split(line, comments=True))
 
 
 def test_help_loads_nothing_heavy():
-    code = "import sys, host_tools.cli.main as m; m.build_parser(); print(*sys.modules)"
+    code = "import sys, host_tools.cli.main as m; [m.build_parser(n) for n in (None, *m.command_names())]"
+    code += "; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     assert not {"numpy", "PIL", "myhdl", "construct", "hypothesis"} & set(loaded.split())
 

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import argparse
 import importlib
-import pkgutil
+from pathlib import Path
 
 from host_tools import bench
 from host_tools.cli.common import add_command
@@ -17,10 +17,10 @@ EXAMPLE = "hanboard bench paper"
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     subparsers = parser.add_subparsers(title="benchmarks", metavar="NAME")
-    for found in pkgutil.iter_modules(bench.__path__):
-        module = importlib.import_module(f"{bench.__name__}.{found.name}")
-        if hasattr(module, "run"):
-            add_command(subparsers, found.name.replace("_", "-"), module)
+    for path in sorted(Path(bench.__file__).parent.glob("*.py")):
+        if b"\ndef run(" in path.read_bytes():  # the other modules are helpers, and slow to import
+            module = importlib.import_module(f"{bench.__name__}.{path.stem}")
+            add_command(subparsers, path.stem.replace("_", "-"), module)
 
 
 def run(args: argparse.Namespace) -> int:

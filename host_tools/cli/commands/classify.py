@@ -4,8 +4,8 @@ A GLYPH is an image of one character, a folder of them, or - for standard input.
 better match; distances of different methods cannot be compared.
 
 methods:
-  nonary   the board's directional features, matched in two stages
-  rapid    a decision by coarse features, made for speed
+  nonary   the board's directional features, matched against a dictionary
+  rapid    the Rapid transform of each jamo
   strokes  strokes, put together as jamo
   graph    the skeleton's graph, matched against models
 """
@@ -13,7 +13,6 @@ methods:
 from __future__ import annotations
 
 import argparse
-import importlib
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -27,11 +26,10 @@ from host_tools.cli.common import (
     read_chars,
 )
 from host_tools.files import printable
-from host_tools.methods import METHODS
+from host_tools.methods import METHODS, load_classifier
 
 if TYPE_CHECKING:
     from firmware.bitmap import Bitmap
-    from host_tools.methods import Classifier
     from host_tools.results import Verdict
 
 EXAMPLE = """
@@ -55,7 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     chars = read_chars(args.chars)
-    classify: Classifier = importlib.import_module(f"host_tools.methods.{args.method}").load(args.dict, chars)
+    classify = load_classifier(args.method, args.dict, chars)
     verdicts: list[tuple[str, Verdict]] = []
 
     def judge(path: str, glyph: Bitmap) -> None:

@@ -37,7 +37,7 @@ def run(args: argparse.Namespace) -> int:
     with atomic_write(args.output) as file:
         with Reader(**reader_options(args), keep_glyphs=True) as reader, Progress("glyphs", log=slow) as bar:
             page = reader.read(scan, bar)
-        job = glyph_job(page)
+        job = glyph_job(page, reader.passes)
         with Machine(board=args.board, core=args.core) as machine, Progress("characters", log=slow) as bar:
             result = machine.run(job, bar)
         file.write(inspection(scan, page, job, result, f"{args.board}, {args.core} core").encode())

@@ -1,8 +1,8 @@
 """Write a job file: the bitmaps that the firmware would be given.
 
-A page gives every piece that might be a character, doubtful cuts included. An image of at most 160 pixels
-a side is taken as one glyph, and so is any image with --glyphs or --raw. `hanboard emulate` runs a job,
-and `hanboard dump` prints it.
+A page gives its likeliest cut into characters, in reading order. An image of at most 160 pixels a side
+is taken as one glyph, and so is any image with --glyphs or --raw. `hanboard emulate` runs a job, and
+`hanboard dump` prints it.
 """
 
 from __future__ import annotations
