@@ -1,0 +1,163 @@
+"""CPU time and peak memory of whole processes on one thread, as ratios to Tesseract in the same run.
+
+The pages are the worn A4 pages of `bench accuracy`. Each engine reads all of a case's files in one process,
+and its character error is shown too, so that speed cannot come from reading less.
+"""
+
+from __future__ import annotations
+
+import argparse
+import sys
+import tempfile
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from host_tools.bench.common import AbsentError, Run, add_comparison_arguments, run_process
+from host_tools.cli.common import Progress, positive, print_table
+
+if TYPE_CHECKING:
+    from host_tools.bench.peer import Setting
+
+EXAMPLE = """
+hanboard bench speed
+hanboard bench speed --case cold --family nanum
+"""
+
+CASES = {
+    "pages": "5 times less CPU",
+    "cold": "1.5 times less CPU",
+    "spread": "under 500 MB",
+    "many": "flat memory",
+}
+"""The target of each case."""
+
+_COLD_RUNS = 3  # the median counts
+_REPEATS = 10
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_comparison_arguments(parser, CASES)
+    parser.add_argument(
+        "--pages",
+        type=positive,
+        default=10,
+        metavar="N",
+        help=f"how many A4 pages; the case `many` reads them {_REPEATS} times over; default: %(default)s",
+    )
+    parser.add_argument(
+        "--format",
+        choices=("png", "jpg", "tif"),
+        default="png",
+        help="the pages' files; default: %(default)s",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    from host_tools.bench import pages, peer
+
+    names = [
+        name for name in CASES if name in (args.case or CASES) or (name == "pages" and "many" in args.case)
+    ]
+    with tempfile.TemporaryDirectory() as scratch, Progress("cases") as progress:
+        race, rows = _Race(args, Path(scratch)), []
+        try:
+            for done, name in enumerate(names, start=1):
+                rows += race.run(name)
+                progress(done, len(names))
+        except AbsentError as error:
+            print(f"skipped: {error}")
+            return 0
+    print(pages.provenance(args))
+    print_table(("case", "input", "engine", "CPU s", "peak MB", "error", "target", "result"), rows)
+    if race.absent:
+        print(f"{peer.name()} was not run: {race.absent}")
+    return 0
+
+
+class _Race:
+    def __init__(self, args: argparse.Namespace, folder: Path) -> None:
+        self.args, self.folder = args, folder
+        self.absent = ""
+        """Why Tesseract could not run."""
+
+        self._files: dict[str, list[Path]] = {}
+        self._settings: dict[Path, Setting] = {}
+        self._ours: dict[str, Run] = {}
+
+    def run(self, name: str) -> list[tuple[str, ...]]:
+        """A row for hanboard, and one for Tesseract where it ran."""
+        from host_tools.bench import peer
+        from host_tools.bench.score import score
+
+        files = self._render("spread" if name == "spread" else "worn")
+        if name == "cold":
+            files = files[:1]
+        elif name == "many":
+            files = self._repeated(files)
+        runs = _COLD_RUNS if name == "cold" else 1
+        command = [sys.executable, "-m", "host_tools", "read", "--jobs", "1", *map(str, files)]
+        if self.args.dict:
+            command += ["--dict", str(self.args.dict)]
+        ours = self._ours[name] = _median([run_process(command) for _ in range(runs)])
+        truth = "".join(file.with_suffix(".txt").read_text(encoding="utf-8") for file in files)
+
+        def figures(done: Run) -> tuple[str, ...]:
+            return (
+                f"{done.seconds:.2f}",
+                f"{done.peak_megabytes:.0f}",
+                f"{score(truth, done.output).error:.2%}",
+            )
+
+        what = "A3, 600 dpi" if name == "spread" else f"{len(files)} A4, 300 dpi"
+        row = (name, what, "hanboard", *figures(ours), CASES[name])
+        if name == "many":
+            growth = ours.peak_megabytes / self._ours["pages"].peak_megabytes
+            return [(*row, f"{growth:.2f} times the memory of {self.args.pages}")]
+        if (setting := self._best_setting(files[0], (3,) if name == "spread" else (3, 4, 6))) is None:
+            return [row]
+        listing = self.folder / "listing.txt"
+        listing.write_text("".join(f"{file}\n" for file in files), encoding="utf-8")
+        theirs = _median([peer.tesseract(listing, setting) for _ in range(runs)])
+        ratios = theirs.seconds / ours.seconds, ours.peak_megabytes / theirs.peak_megabytes
+        return [
+            (*row, "{:.1f} times less CPU, {:.2f} times the memory".format(*ratios)),
+            ("", "", f"{peer.name()} {setting}", *figures(theirs)),
+        ]
+
+    def _render(self, recipe: str) -> list[Path]:
+        from host_tools.bench import pages
+
+        if recipe not in self._files:
+            a4_pages = 1 if set(self.args.case or CASES) <= {"cold", "spread"} else self.args.pages
+            files = self._files[recipe] = []
+            for _, sheet in pages.render(self.args, recipe, a4_pages if recipe == "worn" else 1):
+                files.append(self.folder / f"{recipe}-{len(files)}.{self.args.format}")
+                sheet.save(files[-1])
+        return self._files[recipe]
+
+    def _repeated(self, files: list[Path]) -> list[Path]:
+        copies = []
+        for number, file in enumerate(files * _REPEATS):
+            copies.append(file.with_stem(f"many-{number}"))
+            for suffix in (file.suffix, ".txt"):
+                copies[-1].with_suffix(suffix).hardlink_to(file.with_suffix(suffix))
+        return copies
+
+    def _best_setting(self, page: Path, modes: tuple[int, ...]) -> Setting | None:
+        """The mode in which Tesseract makes the fewest errors on a page."""
+        from host_tools.bench import peer
+        from host_tools.bench.score import score
+
+        if not (self.args.no_peer or self.absent or page in self._settings):
+            truth = page.with_suffix(".txt").read_text(encoding="utf-8")
+            try:
+                self._settings[page], _ = peer.at_its_best(
+                    [page], peer.settings("kor", *modes), lambda texts: score(truth, texts[0]).error
+                )
+            except AbsentError as error:
+                self.absent = str(error)
+        return self._settings.get(page)
+
+
+def _median(runs: list[Run]) -> Run:
+    return sorted(runs, key=lambda done: done.seconds)[len(runs) // 2]
