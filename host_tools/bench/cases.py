@@ -75,23 +75,24 @@ class Cases:
     def _syllables(self) -> Outcome:
         faces = pages.faces_of(self.args)[: self.args.pages]
         sets = {face.name: specimens(face, HANGUL, 50, LIGHT, seed) for seed, face in enumerate(faces)}
-        return self._glyphs("syllables", sets, HANGUL)
+        return self._glyphs("syllables", {name: list(glyphs.items()) for name, glyphs in sets.items()})
 
     def _phd08(self) -> Outcome:
         glyphs = read_phd08(data_path(self.args, "phd08", "ga.txt"))
-        return self._glyphs("phd08", {"ga.txt": glyphs}, "가" * len(glyphs))
+        return self._glyphs("phd08", {"ga.txt": [("가", glyph) for glyph in glyphs]})
 
-    def _glyphs(self, name: str, sets: dict[str, list[Bitmap]], chars: str) -> Outcome:
+    def _glyphs(self, name: str, sets: dict[str, list[tuple[str, Bitmap]]]) -> Outcome:
         from host_tools.methods.nonary import rank_bitmaps
 
         parts = []
-        for label, bitmaps in sets.items():
+        for label, glyphs in sets.items():
+            chars, bitmaps = "".join(char for char, _ in glyphs), [bitmap for _, bitmap in glyphs]
             verdicts = rank_bitmaps(bitmaps, 1, dictionary=self.args.dict)
             parts.append((label, _one_each(chars, ["".join(c.char for c in v.candidates) for v in verdicts])))
         total = _total(part for _, part in parts)
         outcome = Outcome(f"{total.chars:,} glyphs", f"{1 - total.error:.2%}", parts=parts)
 
-        everything = [glyph for bitmaps in sets.values() for glyph in zip(chars, bitmaps, strict=True)]
+        everything = [glyph for glyphs in sets.values() for glyph in glyphs]
         sample = everything[:: max(len(everything) // _PEER_GLYPHS, 1)]
         first, *others = (Image.fromarray(~np.pad(bitmap, 12)) for _, bitmap in sample)
         path, truth = self.folder / f"{name}.tif", "".join(char for char, _ in sample)

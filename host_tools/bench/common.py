@@ -11,11 +11,23 @@ import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from host_tools.errors import HanboardError
-from host_tools.training.fonts import FACES, TEST_FAMILY, TRAINING_FAMILIES, Face
+
+if TYPE_CHECKING:
+    from host_tools.training.fonts import Face
 
 DEFAULT_DATA = Path("..", "shared", "data")
+
+FAMILIES = {
+    "un": ("UnBatang", "UnDotum", "UnBatangBold", "UnDotumBold"),
+    "nanum": ("NanumMyeongjo", "NanumGothic", "NanumMyeongjoBold", "NanumBarunGothicBold"),
+    "noto": ("NotoSerifCJK-Light", "NotoSansCJK-Regular", "NotoSerifCJK-Bold", "NotoSansCJK-Bold"),
+    "baekmuk": ("BaekmukBatang", "BaekmukDotum", "BaekmukGulim"),
+    "d2coding": ("D2Coding",),
+}
+"""Rendered pages take these faces in turn, a thin Myeongjo first where there is one."""
 
 
 class AbsentError(HanboardError):
@@ -39,8 +51,8 @@ def add_comparison_arguments(parser: argparse.ArgumentParser, cases: Iterable[st
     )
     parser.add_argument(
         "--family",
-        choices=(TEST_FAMILY, *TRAINING_FAMILIES),
-        default=TEST_FAMILY,
+        choices=FAMILIES,
+        default="un",
         help="the typefaces of rendered cases; any but the default, %(default)s, gives development figures",
     )
     parser.add_argument("--dict", type=Path, metavar="FILE", help="a dictionary other than the shipped one")
@@ -58,6 +70,8 @@ def data_path(args: argparse.Namespace, *parts: str) -> Path:
 
 def installed_faces(names: Iterable[str]) -> list[Face]:
     """The typefaces of these names; raises `AbsentError` unless all are installed."""
+    from host_tools.training.fonts import FACES
+
     faces = [FACES[name] for name in names]
     if packages := sorted({face.package for face in faces if not face.installed()}):
         raise AbsentError(f"fonts are absent (Debian: apt-get install {' '.join(packages)})")

@@ -6,19 +6,10 @@ import argparse
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from host_tools.bench.common import installed_faces
+from host_tools.bench.common import FAMILIES, installed_faces
 from host_tools.bench.texts import load_text
 from host_tools.bench.typeset import WORN, Layout, Sheet, Wear, typeset, wear
 from host_tools.training.fonts import TEST_FAMILY, Face
-
-FAMILIES = {
-    TEST_FAMILY: ("UnBatang", "UnDotum", "UnBatangBold", "UnDotumBold"),
-    "nanum": ("NanumMyeongjo", "NanumGothic", "NanumMyeongjoBold", "NanumBarunGothicBold"),
-    "noto": ("NotoSerifCJK-Light", "NotoSansCJK-Regular", "NotoSerifCJK-Bold", "NotoSansCJK-Bold"),
-    "baekmuk": ("BaekmukBatang", "BaekmukDotum", "BaekmukGulim"),
-    "d2coding": ("D2Coding",),
-}
-"""Pages take these faces in turn, a thin Myeongjo first where there is one."""
 
 
 @dataclass(frozen=True)

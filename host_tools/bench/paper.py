@@ -88,7 +88,10 @@ def _render(chars: str) -> tuple[Rows, Rows]:
     sets = []
     with Progress("sets", "rendering") as progress:
         for seed, (face, pixels) in enumerate(wanted):
-            sets.append(normalise_all(Glyphs.pack(specimens(face, chars, pixels, LIGHT, seed))))
+            glyphs = specimens(face, chars, pixels, LIGHT, seed)
+            if len(glyphs) < len(chars):
+                raise AbsentError(f"the installed {face.name} lacks some of the syllables")
+            sets.append(normalise_all(Glyphs.pack(list(glyphs.values()))))
             progress(len(sets), len(wanted))
     return np.stack(sets[: -len(faces)]), np.stack(sets[-len(faces) :])
 

@@ -179,20 +179,21 @@ def typeset(text: str, face: Face, layout: Layout | None = None) -> Sheet:
     return Sheet(255 - ink, tuple(lines), layout.dpi, used if text[used:].strip() else len(text))
 
 
-def specimens(face: Face, chars: str, pixels: int, how: Wear, seed: int = 0) -> list[Bitmap]:
-    """Each character alone at `pixels` to the em: worn without skew or dirt, made bilevel and cropped."""
+def specimens(face: Face, chars: str, pixels: int, how: Wear, seed: int = 0) -> dict[str, Bitmap]:
+    """Each character that the face has, at `pixels` to the em: worn without skew or dirt, bilevel, cropped."""
     side, count = pixels * 3 // 2, len(chars)
     ink = np.zeros((-(-count // _SPECIMENS_A_ROW) * side, _SPECIMENS_A_ROW * side), np.uint8)
     corners = [
         (side * row, side * column) for row, column in (divmod(n, _SPECIMENS_A_ROW) for n in range(count))
     ]
     phases = np.random.default_rng(seed).integers(_FINE, size=(count, 2)).tolist()
+    cells = {}
     for char, (top, left), (dy, dx) in zip(chars, corners, phases, strict=True):
-        if (drawn := draw(face, char, pixels * _FINE)) is None:
-            raise HanboardError(f"{face.name} has no {char}")
-        _stamp(ink, drawn[0], (left + pixels // 5) * _FINE + dx, (top + pixels // 5) * _FINE + dy)
+        if drawn := draw(face, char, pixels * _FINE):
+            _stamp(ink, drawn[0], (left + pixels // 5) * _FINE + dx, (top + pixels // 5) * _FINE + dy)
+            cells[char] = np.s_[top : top + side, left : left + side]
     grey = wear(Sheet(255 - ink, (), 300, 0), replace(how, skew=0, speckle=0, shade=0), seed).grey
-    return [crop(grey[top : top + side, left : left + side] < _THRESHOLD) for top, left in corners]
+    return {char: crop(grey[cell] < _THRESHOLD) for char, cell in cells.items()}
 
 
 class _Case:

@@ -5,8 +5,8 @@ Kang, Lee, Hwang, Yang and Kim, 1992. A class is the mean of its samples. Straig
 The paper does not say how it weighted by variance. Here each squared difference is divided by the mean of
 the class's own variance and that of all classes, since a few samples often agree exactly.
 
-Everything is an integer. A weighted value is under 2**19 and a variance weight at most 2**9, so a
-distance fits 64 bits.
+Every value is an integer, and none is rounded after training. A generation's weighted values square and sum
+to under 2**39, and a variance weight is at most 2**9, so a distance is under 2**48.
 """
 
 from __future__ import annotations
@@ -63,14 +63,14 @@ class PlainMatcher:
         """A full search with one generation's values: [glyph, class]."""
         classes, values = self._generations[generation], _weighted(features, generation)
         if distance == "city-block":
-            return np.array([_measure(classes, glyph, distance) for glyph in values], np.int64)
+            return _city_blocks(values, classes.means)
         # The square is multiplied out, so that the work is products of matrices.
         glyphs, means = values.astype(np.int64), classes.means.astype(np.int64)
         if _checked(distance) == "euclidean":
             scaled, squares = means, (glyphs**2).sum(axis=1, keepdims=True)
         else:
-            scaled, squares = means * classes.weights, np.einsum("gv,cv->gc", glyphs**2, classes.weights)
-        total: NDArray[np.int64] = squares - 2 * np.einsum("gv,cv->gc", glyphs, scaled)
+            scaled, squares = means * classes.weights, _products(glyphs**2, classes.weights)
+        total: NDArray[np.int64] = squares - 2 * _products(glyphs, scaled)
         total += (scaled * means).sum(axis=1)
         return total
 
@@ -100,6 +100,25 @@ def _weighted(features: Features, generation: int) -> NDArray[np.int32]:
     """[glyph, value], with each direction's weight."""
     values = np.atleast_2d((features.gen0, features.gen1, features.gen2)[generation])
     return values.astype(np.int32) * np.tile(_DIRECTION_WEIGHTS, values.shape[1] // 4)
+
+
+def _products(glyphs: NDArray[np.int64], classes: NDArray[np.int64]) -> NDArray[np.int64]:
+    """[glyph, class] sums of products. numpy has no fast integer product; a double is exact up to 2**53."""
+    return np.asarray(glyphs.astype(np.float64) @ classes.astype(np.float64).T, np.int64)
+
+
+def _city_blocks(glyphs: NDArray[np.int32], means: NDArray[np.int32]) -> NDArray[np.int64]:
+    """[glyph, class] distances, by |a - b| = a + b - 2 min(a, b), summed in the narrowest type that serves."""
+    largest = int(means.max(initial=1))
+    narrow = np.promote_types(np.min_scalar_type(largest), np.uint16)
+    run = np.iinfo(narrow).max // largest
+    columns, clipped = means.T.astype(narrow, order="C"), glyphs.clip(max=largest).astype(narrow)
+    shared = np.zeros((len(glyphs), len(means)), np.uint32)
+    for glyph, total in zip(clipped, shared, strict=True):
+        least = np.minimum(columns, glyph[:, None])
+        for start in range(0, len(least), run):
+            total += least[start : start + run].sum(axis=0, dtype=narrow)
+    return np.asarray(glyphs.sum(axis=1, keepdims=True) + means.sum(axis=1) - 2 * shared, np.int64)
 
 
 def _measure(classes: _Classes, glyph: NDArray[np.int32], distance: str) -> NDArray[np.integer]:

@@ -93,9 +93,8 @@ def test_positive_skew_lifts_the_right_end(face):
     assert np.degrees(np.arctan(np.polyfit(columns, rows, 1)[0])) == pytest.approx(-3, abs=0.3)
 
 
-def test_specimens_are_whole_cropped_glyphs(face):
-    glyphs = specimens(face, "HI" * 15, 50, LIGHT)
-    assert all(33 <= glyph.shape[0] <= 38 for glyph in glyphs)
-    assert [glyph.shape[1] > 20 for glyph in glyphs] == [True, False] * 15
-    with pytest.raises(HanboardError, match="has no 한"):
-        specimens(face, "한", 50, LIGHT)
+def test_specimens_are_whole_cropped_glyphs_of_what_the_face_has(face):
+    glyphs = specimens(face, "H한abcdefghijklmnopqrstuvwxyzI", 50, LIGHT)
+    assert "한" not in glyphs
+    assert [glyphs[char].shape[0] for char in "HI"] == pytest.approx([35, 35], abs=2)
+    assert glyphs["I"].shape[1] < 10 < 20 < glyphs["H"].shape[1]
