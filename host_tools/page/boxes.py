@@ -83,7 +83,8 @@ def least(values: NDArray[Any], group: Ints, count: int) -> NDArray[Any]:
 def cheapest(cost: NDArray[Any], group: Ints) -> Ints:
     """The index of the least cost in each group that occurs."""
     order: Ints = np.lexsort((cost, group))
-    return order[np.diff(group[order], prepend=-1) != 0]
+    first: Mask = np.diff(group[order], prepend=-1) != 0
+    return order[first]
 
 
 def quantile(values: NDArray[Any], share: float, weights: NDArray[Any] | None = None) -> float:

@@ -38,7 +38,7 @@ from host_tools.page.boxes import (
 from host_tools.page.phrases import Phrases
 
 # Lengths are in character sizes.
-_SPACE = 1.7  # the widest gap within running text
+_SPACE = 1.9  # the widest gap within running text
 _PROSE = 9.5  # the shortest line of running text
 _MOST_CHANNELS = 60  # tried in one region, tallest first
 
@@ -72,6 +72,7 @@ class Columns:
     def __init__(self, phrases: Phrases, rules: Boxes, size: float, fold: tuple[int, float] | None) -> None:
         """`fold` is the axis and the place of the page's middle, if it is shaped like a spread."""
         self._phrases, self._boxes, self._size, self._fold = phrases, phrases.boxes, size, fold
+        self._height = np.ptp(phrases.boxes[:, [TOP, BOTTOM]]) if len(phrases.boxes) else 0
         upright = sides(rules, Y) > sides(rules, X)
         self._upright, self._level = rules[upright], rules[~upright]
 
@@ -179,24 +180,32 @@ class Columns:
         ruled = ruled > 0.6 * (gutter.bottom - gutter.top)
         rows = min(len(left), len(right))
 
-        # The word spaces of mono-spaced text line up by chance for a few rows.
-        if not ruled and max(len(left), len(right)) < 12:
-            spaced = beside.sum() > 2 * (len(left) + len(right))
-            if width < (2.6 if spaced else 0) or (width < 1.8 and rows < 4):
-                return 0
+        # Wide word spaces line up by chance for a few rows.
+        if not ruled and max(len(left), len(right)) < 7 and width < 1.3 * self._word_space(region[beside], gutter):
+            return 0
         fewer, more = sorted(int((lengths >= _PROSE).sum()) for lengths in (left_lengths, right_lengths))
+
+        def both(length: float) -> int:
+            return min(int((lengths >= length).sum()) for lengths in (left_lengths, right_lengths))
+
         flush = int(((left_lengths >= _PROSE) & (left[:, RIGHT] > edge - size)).sum())
-        long = min(int((lengths >= 1.5 * _PROSE).sum()) for lengths in (left_lengths, right_lengths))
-        prose = fewer >= 0.25 * rows and (
-            long >= 2 or (fewer >= 3 and flush >= max(3, 0.4 * len(left))) or fewer >= 8
-        )
+        prose = fewer >= 0.25 * rows and (both(1.5 * _PROSE) >= 2 or fewer >= 5 or min(fewer, flush) >= 3)
+        # Less will do for a channel that runs the length of the page, or beside a last short column.
+        prose |= gutter.bottom - gutter.top > 0.7 * self._height and both(8) >= max(3, 0.4 * rows)
         ending = fewer >= 1 and fewer >= 0.5 * rows and more >= 6 and more >= 3 * rows
         # Short lines are columns too if a lone rule parts them, or if they do not share their rows.
-        items = min(int((lengths >= 4.5).sum()) for lengths in (left_lengths, right_lengths))
+        items = both(4.5)
         offsets = np.abs(centres(left, Y)[:, None] - centres(right, Y))
         shared = int((offsets.min(axis=1) < 0.25 * size).sum())
         lists = items >= max(6, 0.5 * rows) and (shared < 0.5 * rows or (ruled and self._lone(gutter, boxes)))
         return (max(width, 4) if ruled else max(width, 0.1)) if prose or ending or lists else 0
+
+    def _word_space(self, chosen: Ints, gutter: _Gutter) -> float:
+        """The width of the wider gaps between these phrases, other than at the channel."""
+        boxes = self._boxes[chosen]
+        first, second = overlapping(grow(boxes, 1.2 * self._size, -0.3 * sides(boxes, Y)), self._size)
+        spaces = gaps(boxes[first], boxes[second], X)[(boxes[first, LEFT] < gutter.x) == (boxes[second, LEFT] < gutter.x)]
+        return max(quantile(spaces, 0.6) / self._size if len(spaces) > 3 else 0, 1)
 
     def _lone(self, gutter: _Gutter, boxes: Boxes) -> bool:
         """Whether no other upright rule runs beside this one, as a table's would."""
@@ -231,26 +240,25 @@ class Columns:
         return _Gutter(gutter.x, top + self._size / 2, bottom - self._size / 2)
 
     def _trimmed(self, boxes: Boxes, gutter: _Gutter) -> _Gutter:
-        """Leave out a running head or a footer: one row of short items, well clear of the columns."""
+        """Leave out a title, a running head or a footer: one row of short items that is large or stands clear."""
         y = centres(boxes, Y)
         beside = boxes[(y >= gutter.top) & (y <= gutter.bottom)]
         beside = beside[np.argsort(beside[:, TOP])]
         ends, starts = np.maximum.accumulate(beside[:-1, BOTTOM]), beside[1:, TOP]
-        white = (starts - ends)[starts > ends]
-        if len(white) < 1:
+        breaks = np.flatnonzero(starts > ends)
+        if not len(breaks):
             return gutter
-        clear = np.flatnonzero(
-            starts - ends > max(1.5 * self._size, 1.8 * quantile(white, 0.4) * (len(white) > 2))
-        )
-        top, bottom = gutter.top, gutter.bottom
-        width = beside[:, RIGHT].max() - beside[:, LEFT].min()
-        for place in clear:
-            for rows, first in ((beside[: place + 1], True), (beside[place + 1 :], False)):
-                one_row = rows[:, BOTTOM].max() - rows[:, TOP].min() < 1.5 * sides(rows, Y).max()
-                if one_row and sides(rows, X).sum() < 0.6 * width and 3 * len(rows) < len(beside):
-                    middle = (starts[place] + ends[place]) / 2
-                    top, bottom = (middle, bottom) if first else (top, middle)
-        return _Gutter(gutter.x, top, bottom)
+        white = (starts - ends)[breaks]
+        clear = max(1.5 * self._size, 1.8 * quantile(white, 0.4) * (len(white) > 2))
+        limits = [gutter.top, gutter.bottom]
+        for end, rows in ((0, beside[: breaks[0] + 1]), (-1, beside[breaks[-1] + 1 :])):
+            height = sides(rows, Y).max()
+            one_row = np.ptp(rows[:, [TOP, BOTTOM]]) < 1.5 * height and 3 * len(rows) < len(beside)
+            short = sides(rows, X).sum() < 0.6 * np.ptp(beside[:, [LEFT, RIGHT]])
+            title = end == 0 and height > 1.25 * self._size and np.ptp(np.sign(rows[:, LEFT] - gutter.x)) == 0
+            if one_row and short and (white[end] > clear or title):
+                limits[end] = ends[breaks[end]] + white[end] / 2
+        return _Gutter(gutter.x, *limits)
 
     def _rows(self, region: Ints) -> list[Ints]:
         """Join each phrase to the next one on its level, however far off, and sort the rows."""

@@ -94,6 +94,8 @@ def draw_lines(frame: Frame, line: Ints, blocks: list[int], size: float) -> list
         heights[number], sure[number] = _height(stacks[row], paths[row])
         drops[row] = _drops(stacks[row], heights[number])
     sizes = _sizes(heights, sure, size)
+    if frame.vertical:  # what was measured is the syllables' width, and they are a little taller than wide
+        sizes = np.clip(size, sizes, 1.12 * sizes)
 
     outline = enclose(stacks - np.outer(drops, [0, 1, 0, 1]), stack_line)
     width, height = sides(outline, X), sides(outline, Y)
@@ -134,7 +136,7 @@ def _stacks(boxes: Boxes, line: Ints) -> Ints:
 def _height(stacks: Boxes, paths: Ints) -> tuple[float, bool]:
     """The height of a line's tall characters, and whether enough of them are as intricate as syllables."""
     height = sides(stacks, Y)
-    tall = quantile(height, 0.8, np.minimum(paths, 5 * height))
+    tall = quantile(height, 0.8, np.minimum(paths, 5 * quantile(height, 0.7)))
     full = (height > 0.85 * tall) & (height < 1.2 * tall)
     intricate = full & (sides(stacks, X) > 0.72 * height) & (paths > 3.3 * height)
     return quantile(height[full], 0.55), bool(intricate.sum() >= max(2, 0.2 * full.sum()))

@@ -52,6 +52,8 @@ class Phrases:
     """Each component's phrase; -1 for none."""
 
     boxes: Boxes
+    """Without the marks, so that no speck can close a gutter."""
+
     heads: Boxes
     tails: Boxes
     """Round the first and the last few characters, which on a sloping line are not level."""
@@ -100,7 +102,7 @@ def find_phrases(pieces: Components, boxes: Boxes, chains: Ints, size: float) ->
     _attach_marks(pieces, boxes, of, outline, size)
     return Phrases(
         of,
-        enclose(boxes[of >= 0], of[of >= 0]),
+        outline,
         enclose(boxes[body[head]], phrase[head]),
         enclose(boxes[body[tail]], phrase[tail]),
     )

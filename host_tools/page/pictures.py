@@ -23,7 +23,7 @@ from host_tools.page.boxes import (
     longer_sides,
     meeting,
     overlapping,
-    ranges,
+    quantile, ranges,
     shorter_sides,
     sides,
 )
@@ -133,7 +133,10 @@ class Pictures:
         dot = longer_sides(pieces.boxes) < _DOT * self._size
         crowded = spread(self._count(cell[dot]), 1, 1, np.add) > 9 * _SCREEN
         self._tinted |= crowded
-        return pieces.only(~(dot & spread(crowded, 1, 1, np.maximum).take(cell)))
+        dot &= spread(crowded, 1, 1, np.maximum).take(cell)
+        if dot.any():  # a full stop stands out from a fine screen
+            dot &= pieces.area <= 4 * quantile(pieces.area[dot], 0.8)
+        return pieces.only(~dot)
 
     def lift_shapes(self, pieces: Components) -> Components:
         """Drop what is too large, too solid or too tangled for a character, and what it surrounds."""

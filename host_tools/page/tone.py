@@ -56,7 +56,7 @@ def flatten(grey: Grey) -> Grey:
     means = np.asarray(Image.fromarray(grey).reduce(_CELL // 2))
     paper = _paper(pool(means, 2, np.maximum))
     darkest, brightest = pool(grey, _CELL, np.minimum), pool(grey, _CELL, np.maximum)
-    grain = quantile((brightest - darkest)[::3, ::3], 0.4) / 4.6  # the range of 64 samples of noise
+    grain = _grain(grey, brightest - darkest)
     strength = _strength(darkest, brightest, paper, grain)
     if strength is None:
         return np.zeros_like(grey)
@@ -105,6 +105,16 @@ def _paper(brightest: Grey) -> Grey:
             paper = np.where(shade > dimmest, np.minimum(paper, shade), paper)
     white = quantile(paper[::4, ::4], 0.95)
     return np.where(paper < _DARKEST_PAPER * white, np.uint8(white), paper)
+
+
+def _grain(grey: Grey, ranges: Grey) -> float:
+    """The standard deviation of the paper's noise, from the range of the quieter cells.
+
+    Where dots or dense writing leave no cell quiet, the differences between neighbouring pixels bound it.
+    """
+    rows = grey[:: max(1, len(grey) // 24)].astype(np.int16)
+    steps = np.abs(rows - np.roll(rows, 2, axis=1))
+    return min(quantile(ranges[::3, ::3], 0.25) / 4.2, 3 * quantile(steps, 0.25) + 1.5)
 
 
 def _strength(darkest: Grey, brightest: Grey, paper: Grey, grain: float) -> Floats | None:
