@@ -180,7 +180,7 @@ def typeset(text: str, face: Face, layout: Layout | None = None) -> Sheet:
 
 
 def specimens(face: Face, chars: str, pixels: int, how: Wear, seed: int = 0) -> dict[str, Bitmap]:
-    """Each character that the face has, at `pixels` to the em: worn without skew or dirt, bilevel, cropped."""
+    """Each character that the face has, at `pixels` to the em: worn (no skew or dirt), bilevel, cropped."""
     side, count = pixels * 3 // 2, len(chars)
     ink = np.zeros((-(-count // _SPECIMENS_A_ROW) * side, _SPECIMENS_A_ROW * side), np.uint8)
     corners = [

@@ -108,7 +108,7 @@ def _products(glyphs: NDArray[np.int64], classes: NDArray[np.int64]) -> NDArray[
 
 
 def _city_blocks(glyphs: NDArray[np.int32], means: NDArray[np.int32]) -> NDArray[np.int64]:
-    """[glyph, class] distances, by |a - b| = a + b - 2 min(a, b), summed in the narrowest type that serves."""
+    """[glyph, class] distances, by |a - b| = a + b - 2 min(a, b), summed in a narrow type for speed."""
     largest = int(means.max(initial=1))
     narrow = np.promote_types(np.min_scalar_type(largest), np.uint16)
     run = np.iinfo(narrow).max // largest
