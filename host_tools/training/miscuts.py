@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 from numpy.typing import NDArray
+from PIL import Image
 
 from host_tools.training.wear import CANVAS, EM, Drawing, paste
 
@@ -40,6 +41,20 @@ def rough_cut(drawing: Drawing, neighbour: Drawing, rng: np.random.Generator) ->
     )
     side = int(rng.integers(2))
     return _centre(lost[side] if rng.random() < 0.4 else _join(*gained[side], 0), False)
+
+
+def dirt(rng: np.random.Generator) -> Drawing:
+    """A few specks anywhere in the line, or a scrap of a picture."""
+    if rng.random() < 0.6:
+        drawing = np.zeros((CANVAS, CANVAS), np.uint8)
+        for _ in range(rng.integers(1, 4)):
+            (top, left), (height, width) = rng.integers(14, CANVAS - 18, 2), rng.integers(2, 7, 2)
+            drawing[top : top + height, left : left + width] = 255
+        return drawing
+    height, width = rng.integers(EM // 3, EM * 5 // 4, 2).tolist()
+    grain = Image.fromarray(rng.integers(0, 256, rng.integers(3, 20, 2), np.uint8))
+    scrap = np.asarray(grain.resize((width, height), Image.Resampling.BICUBIC)) > rng.integers(90, 190)
+    return paste(scrap * np.uint8(255), (CANVAS - height) // 2, (CANVAS - width) // 2)
 
 
 def _share(strip: NDArray[np.uint8]) -> float:

@@ -25,7 +25,7 @@ from host_tools.training.quantise import Floats, Learnt
 
 WIDTHS = (768, 512, 512)
 DIMENSIONS = 128
-SHARPNESS, MARGIN = 32.0, 0.05
+SHARPNESS, MARGIN = 20.0, 0.08
 _BATCH, _CHUNK = 4096, 256
 
 
@@ -34,8 +34,8 @@ class Recipe:
     """How long and how hard to learn."""
 
     samples: int = 40_000_000
-    rate: float = 0.01
-    decay: float = 0.03
+    rate: float = 0.02
+    decay: float = 0.02
     noise: float = 0.1
     """Added to the inputs, in their own standard deviations."""
 

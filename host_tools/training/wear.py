@@ -57,6 +57,15 @@ def paste(ink: NDArray[np.uint8], top: int, left: int) -> Drawing:
     return canvas
 
 
+def rescale(drawing: Drawing, factor: float) -> Drawing:
+    """The drawing's ink made larger or smaller about its own centre."""
+    image = Image.fromarray(drawing)
+    left, top, right, bottom = box = image.getbbox() or (0, 0, 1, 1)
+    width, height = (max(round(side * factor), 2) for side in (right - left, bottom - top))
+    ink = np.asarray(image.resize((width, height), Image.Resampling.BILINEAR, box))
+    return paste(ink, (top + bottom - height) // 2, (left + right - width) // 2)
+
+
 @dataclass(frozen=True)
 class Worn:
     """A batch of worn drawings, not cropped."""
@@ -92,15 +101,19 @@ class Press:
         grey = down @ (ink.reshape(-1, CANVAS).astype(np.float32) @ across.T).reshape(len(ink), CANVAS, side)
         if rng.random() < 0.15:
             grey = _jpeg(grey, int(rng.integers(25, 75)))
+        if rng.random() < 0.12:  # a scanner's rows or columns, out of step with each other
+            lines = grey if rng.random() < 0.6 else grey.transpose(0, 2, 1)
+            late = rng.random(side) < 0.35
+            lines[:, late, 1:] += (lines[:, late, :-1] - lines[:, late, 1:]) * np.float32(min(side / 60, 1))
         return Worn(self._threshold(grey), side / CANVAS)
 
     def _warp(self) -> NDArray[np.intp]:
         """For each pixel of a bent drawing, the pixel of the straight one that it shows."""
         rng = self._rng
-        strength = rng.uniform(0.1, 1.3) * EM
+        strength = rng.uniform(0.1, 1.1 if rng.random() < 0.85 else 1.7) * EM
         y, x = np.mgrid[:CANVAS, :CANVAS] - (CANVAS - 1) / 2
         tilt = np.radians(rng.normal(0, 1.2 if rng.random() < 0.85 else 3.5))
-        stretch, shear = np.exp(rng.normal(0.02, 0.07)), rng.normal(0, 0.02)
+        stretch, shear = np.exp(rng.normal(0.02, 0.08)), rng.normal(0, 0.02)
         rows = y + x * tilt + self._field(8, 1, 0.020 * strength) + self._field(5, 5, 0.017 * strength)
         columns = x * stretch + y * (shear - tilt)
         columns += self._field(1, 8, 0.020 * strength) + self._field(5, 5, 0.017 * strength)
@@ -163,4 +176,4 @@ class Press:
 def _jpeg(grey: Floats, quality: int) -> Floats:
     file = io.BytesIO()
     Image.fromarray(grey.reshape(-1, grey.shape[2]).astype(np.uint8)).save(file, "JPEG", quality=quality)
-    return np.asarray(Image.open(file), np.float32).reshape(grey.shape)
+    return np.array(Image.open(file), np.float32).reshape(grey.shape)
