@@ -146,7 +146,7 @@ class Pictures:
         )
         solid = (pieces.stroke > 0.27 * shorter_sides(pieces.boxes)) & (pieces.stroke > 0.4 * size)
         tangled = (pieces.path > 12 * longer) & (shorter_sides(pieces.boxes) > 2.5 * size)
-        odd = ~shape & (longer > 1.6 * size) & (solid | (pieces.extent > 4 * size))
+        odd = ~shape & (longer > 1.6 * size) & (solid | ((pieces.extent > 4 * size) & (shorter_sides(pieces.boxes) > 1.5 * size)))
         shape |= tangled | (odd & ~self._in_company(pieces, odd))
         width, height = sides(pieces.boxes, X), sides(pieces.boxes, Y)
         border = (width > 0.9 * pieces.shape[1]) | (height > 0.9 * pieces.shape[0])

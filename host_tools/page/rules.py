@@ -23,6 +23,7 @@ from host_tools.page.boxes import (
     sides,
 )
 from host_tools.page.components import Components, from_pixels
+from host_tools.page.measure import pen_width
 
 # Lengths are in character sizes.
 _SHORTEST = 3.3  # of a rule on its own; the level strokes of three syllables can weld to nearly this
@@ -37,6 +38,9 @@ def lift_rules(pieces: Components, size: float) -> tuple[Components, Boxes]:
     long = (longer_sides(pieces.boxes) > _SHORTEST * size) & (pieces.stroke < 0.6 * size)
     shorter = shorter_sides(pieces.boxes)
     long &= (shorter < 2.5 * size) | (pieces.area < 0.22 * shorter * longer_sides(pieces.boxes))  # no picture
+    # Bold syllables weld their stems. If this is a word and its underline instead, its line will show that.
+    word = (shorter > 0.3 * size) & (shorter < 1.5 * size) & (longer_sides(pieces.boxes) < 9 * size)
+    long &= ~(word & (pieces.path > 1.7 * longer_sides(pieces.boxes)) & (pieces.stroke > 0.95 * pen_width(pieces)))
     long &= ~_in_headings(pieces, long, size)
     rules = NO_BOXES
     if long.any():
@@ -95,9 +99,11 @@ class _Stretches:
         self._stretch, self.boxes = np.stack(stretch), np.concatenate(boxes)
         length = sides(self.boxes, X)
         limit = np.where(length > 6 * size, np.maximum(length / _SLENDER, _THIN * size), _THIN * size) + 1
-        self._limit = np.minimum(limit, 0.7 * size)
-        thin = np.bincount(self._stretch.reshape(-1), (thickness <= self._limit[self._stretch]).reshape(-1))
-        self._thin = thin > 0.4 * np.bincount(self._stretch.reshape(-1))
+        stretch_of = self._stretch.reshape(-1)
+        thin = (thickness <= np.minimum(limit, 0.7 * size)[self._stretch]).reshape(-1)
+        count_thin = np.bincount(stretch_of, thin)
+        self._thin = count_thin > 0.4 * np.bincount(stretch_of)
+        self._limit = 1.3 * np.bincount(stretch_of, thin * np.tile(thickness, 2)) / np.maximum(count_thin, 1) + 1
         self.rules: Mask = self._thin & (length > _SHORTEST * size)
         self.long: Mask = np.logical_or(*self.rules[self._stretch])
         self._along = along

@@ -149,7 +149,7 @@ class _Page:
         self.tone, self.back = moved, self.back @ back
 
     def _label(self) -> None:
-        while len(edges := find_edges(threshold(self.tone))) > 2 * _MOST_RUNS:
+        while len(edges := find_edges(threshold(self.tone, self.scale))) > 2 * _MOST_RUNS:
             del edges
             self._move(*warp.resize(tone.smooth(self.tone), 1 / 2))
             self.scale, self._descreened = self.scale / 2, True

@@ -14,18 +14,20 @@ from host_tools.page.boxes import Mask, flags, grow, meeting, most
 from host_tools.page.components import Components
 
 _EDGE = 124
-_RIDGE = 30  # how far a hairline must stand above both its sides
+_RIDGE = 24  # how far a hairline must stand above both its sides
 _FAINTEST = 56  # and the least tone that it may have
-_VALLEY = 36  # how far a gap must lie below both its sides
-_REACH = 2  # pixels from a ridge or a valley to its sides
+_VALLEY = 24  # how far a gap must lie below both its sides
+_REACH = 1.6  # scanned pixels from a ridge or a valley to its sides
 _CORE = 150  # print has some tone above this in every character; what shows through the paper has none
 _STRIP_PIXELS = 1 << 17
 
 
-def threshold(tone: Grey) -> Bitmap:
+def threshold(tone: Grey, scale: float = 1) -> Bitmap:
+    """The ink of a tone that is `scale` times as large as it was scanned."""
+    reach = max(2, round(_REACH * scale))
     height, width = tone.shape
     ink = np.zeros(tone.size, np.bool_)
-    flat, margin = tone.reshape(-1), _REACH * width
+    flat, margin = tone.reshape(-1), reach * width
     ink[:margin], ink[-margin:] = flat[:margin] > _EDGE, flat[-margin:] > _EDGE
     ridge, valley = np.full(_STRIP_PIXELS, _RIDGE, np.uint8), np.full(_STRIP_PIXELS, _VALLEY, np.uint8)
     for start in range(margin, tone.size - margin, _STRIP_PIXELS):
@@ -34,7 +36,7 @@ def threshold(tone: Grey) -> Bitmap:
         if here.max() <= _FAINTEST:
             continue
         up, down, left, right = (
-            flat[start + step : end + step] for step in (-margin, margin, -_REACH, _REACH)
+            flat[start + step : end + step] for step in (-margin, margin, -reach, reach)
         )
         shoulders = np.minimum(np.maximum(up, down), np.maximum(left, right))
         banks = np.maximum(np.minimum(up, down), np.minimum(left, right))

@@ -23,8 +23,8 @@ _WIDEST_STROKE = 6  # cells either side: anything dark and wider is paper in sha
 _SHORTEST_SHADOW = 24  # cells either side: and so is anything dim and longer
 _DARKEST_PAPER = 0.28  # of the page's white
 _FAINTEST_INK = 0.1  # of the paper's brightness
-_FADING = 0.6  # ink may fade to this share of the page's strength; fainter marks are the other side's
-_CLEAR = 8  # in deep shade, ink is never taken as weaker than this many times the grain
+_FADING = 0.7  # ink may fade to this share of the page's strength; fainter marks are the other side's
+_CLEAR = 5  # in deep shade, ink is never taken as weaker than this many times the grain
 _ROUGH = 0.045  # grain, as a share of the ink's strength, that is worth smoothing away
 
 
@@ -121,7 +121,8 @@ def _strength(darkest: Grey, brightest: Grey, paper: Grey, grain: float) -> Floa
     """How much of the paper's brightness the ink near each cell takes away; None for a blank page."""
     depth = np.minimum(brightest, paper).astype(np.float32) - darkest - np.float32(1.5 * grain)
     depth *= depth > 3.5 * grain
-    peaks: NDArray[Any] = pool(depth / np.maximum(paper, 1), _PATCH, np.maximum)
+    depth /= np.maximum(paper, 1)
+    peaks: NDArray[Any] = pool(depth, _PATCH, np.maximum)
     inked = peaks > _FAINTEST_INK
     if not inked.any():
         return None
@@ -129,8 +130,12 @@ def _strength(darkest: Grey, brightest: Grey, paper: Grey, grain: float) -> Floa
     near_solid = spread(pool(brightest < paper // 2, _PATCH, np.maximum), 1, 1, np.maximum)
     writing = peaks[inked & ~near_solid] if (inked & ~near_solid).sum() > 8 else peaks[inked]
     usual = max(quantile(writing, 0.7), 0.75 * quantile(writing, 0.98))
-    weight = np.where(peaks > 0.4 * usual, peaks**2, 0)
-    total, weights = (spread(values, 2, 2, np.add) for values in (weight * peaks, weight))
-    local = np.maximum((total + 0.1 * usual**3) / (weights + 0.1 * usual**2), _FADING * usual)
+    # The darkest spots are where strokes meet, so the strength is a mean over the cells that hold a stroke.
+    weight = (depth > 0.3 * usual) * depth
+    total, weights = (pool(values, _PATCH, np.add) for values in (weight * depth, weight))
+    printed = peaks > 0.6 * usual
+    usual = float(total[printed].sum() / weights[printed].sum())
+    total, weights = (spread(values, 2, 2, np.add) for values in (total, weights))
+    local = np.maximum((total + usual**2) / (weights + usual), _FADING * usual)
     strength: Floats = local.repeat(_PATCH, axis=0).repeat(_PATCH, axis=1)[: len(paper), : paper.shape[1]]
     return strength

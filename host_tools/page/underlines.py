@@ -24,13 +24,17 @@ def strip_underlines(ink: Bitmap, size: float, vertical: bool) -> tuple[Bitmap, 
     crossings = np.convolve(np.bincount(row, minlength=height), np.ones(band), "valid")
     top = int(crossings.argmax())
     beyond = np.maximum(row - (top + band), top - row if vertical else -height) / size
-    ruled = ((beyond > 0.06) & (length > 0.85 * size)) | ((beyond > -0.04) & (length > 1.7 * size))
-    if not ruled.any():
+    ruled = (beyond > 0.06) & (length > 0.85 * size)
+    if not vertical:  # there, the stems of welded syllables look the same
+        ruled |= (beyond > -0.04) & (length > 1.7 * size)
+    if height < 4 or not ruled.any():
         return ink, 0, 0
     clean = ink.copy()
     for y, left, run in zip(row[ruled].tolist(), start[ruled].tolist(), length[ruled].tolist(), strict=True):
-        rows = slice(y - 1, height) if y > top + band // 2 else slice(0, y + 1)
-        clean[rows, max(left - 2, 0) : left + run + 2] = False
+        columns = slice(max(left - 2, 0), left + run + 2)
+        outward = clean[y - 2 :, columns] if y > top + band // 2 else clean[y + 1 :: -1, columns]
+        outward[2:] = False
+        outward[1] &= outward[0]  # its ragged edge goes too, but where a character stands on it
     rows_left, columns_left = np.flatnonzero(clean.any(axis=1)), np.flatnonzero(clean.any(axis=0))
     if not len(rows_left):
         return ink, 0, 0
