@@ -67,6 +67,8 @@ def list_folder(folder: str) -> list[str]:
 
     Hidden files are passed over, and links to folders are not followed.
     """
+    if not folder:  # an unset variable in a script, which would otherwise stand for the current folder
+        raise InputError('""', "an empty name")
     try:
         found = list(_walk(folder))
     except OSError as error:

@@ -74,8 +74,12 @@ def dask_workers(address: str) -> Iterator[tuple[Executor, int]]:
     except ImportError:
         raise HanboardError('--scheduler needs Dask: pip install ".[dask]" in the project folder') from None
     try:
+        distributed.comm.get_address_host_port(address)
+    except (ValueError, KeyError, NotImplementedError):
+        raise HanboardError(f"{address}: not a scheduler's address, such as tcp://127.0.0.1:8786") from None
+    try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise HanboardError(f"{address}: no Dask scheduler answers ({error})") from None
+    except OSError:
+        raise HanboardError(f"{address}: no Dask scheduler answered in {_CONNECT_SECONDS} s") from None
     with client:
         yield client.get_executor(pure=False), sum(client.nthreads().values())

@@ -126,7 +126,10 @@ def read_chars(value: str | None) -> str | None:
 
 def prepare_streams() -> None:
     """Write UTF-8 whatever the locale, except to a terminal that is set to a Korean code page."""
-    for stream in (sys.stdout, sys.stderr):
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:  # closed by whoever started the program
+            setattr(sys, name, os.fdopen(os.open(os.devnull, os.O_WRONLY), "w"))
+        stream = getattr(sys, name)
         if isinstance(stream, io.TextIOWrapper):
             if stream.isatty() and codecs.lookup(stream.encoding).name in ("cp949", "euc_kr"):
                 stream.reconfigure(encoding="cp949", errors="replace")
@@ -253,7 +256,9 @@ class Progress:
         now = time.monotonic()
         if self._terminal and now >= self._due:
             self._due, self._shown = now + self._PERIOD, True
-            line = self._line(done, total, now)[: (os.get_terminal_size(2).columns or 80) - 1]
+            line = self._line(done, total, now)[
+                : (os.get_terminal_size(sys.stderr.fileno()).columns or 80) - 1
+            ]
             print(f"\r{line}\x1b[K", end="", file=sys.stderr, flush=True)
         elif self._log and not self._terminal and (now >= self._due or done == total):
             self._due = now + self._LOG_PERIOD

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import errno
 import importlib
 import os
 import pkgutil
@@ -77,7 +78,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except MemoryError:
         report("out of memory")
     except OSError as error:
-        report(f"{error.filename}: {cause_of(error)}" if error.filename else cause_of(error))
+        name = error.filename or ("the output cannot be written" if error.errno == errno.ENOSPC else None)
+        report(f"{name}: {cause_of(error)}" if name else cause_of(error))
         _drop_output()
     except Exception as error:
         from board_model import BoardError  # too heavy to import before it may be needed

@@ -1,6 +1,5 @@
 import json
 import os
-import pty
 import resource
 import shutil
 import signal
@@ -33,14 +32,6 @@ def test_the_myhdl_board_gives_the_same_text_and_shows_progress(hanboard, scans,
     assert "[########################]" in err
 
 
-def test_the_bar_on_a_terminal_is_wiped_before_a_message(spawn):
-    master, terminal = pty.openpty()
-    with os.fdopen(master, "rb", buffering=0) as screen:
-        spawn("read", "missing.png", stderr=terminal).wait()
-        os.close(terminal)
-        assert screen.read(200).startswith(b"\r\x1b[Khanboard: missing.png")
-
-
 def test_a_folder_as_output_gets_a_document_for_each_file(hanboard, scans, texts, tmp_path):
     (tmp_path / "sub").mkdir()
     for name, source in (("a.png", "p1.png"), ("a.tif", "p2.png"), ("sub/a.png", "p10.png")):
@@ -61,6 +52,11 @@ def test_an_older_output_survives_when_nothing_is_read(hanboard, tmp_path):
     (tmp_path / "out.txt").write_text("older")
     assert hanboard("read", tmp_path / "missing.png", "-o", tmp_path / "out.txt").status == 1
     assert (tmp_path / "out.txt").read_text() == "older"
+
+
+def test_an_empty_name_is_not_the_current_folder(hanboard, scans, monkeypatch):
+    monkeypatch.chdir(scans)
+    assert hanboard("read", "") == (1, "", 'hanboard: "": an empty name\n')
 
 
 def test_a_blank_page_says_so(hanboard, tmp_path):

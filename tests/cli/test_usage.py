@@ -1,4 +1,6 @@
 import importlib
+import os
+import pty
 import re
 import shlex
 import subprocess
@@ -31,7 +33,7 @@ def test_help_has_examples_that_parse(hanboard, name):
 
 
 def test_the_manuals_command_lines_parse():
-    lines = re.findall(r"^(?:\$ )?hanboard (\w[^|>\n]*)", MANUAL.read_text("utf-8"), re.MULTILINE)
+    lines = re.findall(r"^(?:\$ )?hanboard (\w[^|<>\n]*)", MANUAL.read_text("utf-8"), re.MULTILINE)
     assert len(lines) > 8
     for line in lines:
         build_parser(line.split()[0]).parse_args(shlex.split(line, comments=True))
@@ -58,6 +60,22 @@ def test_the_board_names_are_the_machines():
     import board_model
 
     assert common.BOARDS == board_model.BOARDS
+
+
+def test_a_terminal_sees_the_bar_and_then_has_it_wiped(monkeypatch):
+    master, slave = pty.openpty()
+    with os.fdopen(master, "rb", buffering=0) as screen, os.fdopen(slave, "w") as terminal:
+        monkeypatch.setattr(sys, "stderr", terminal)
+        monkeypatch.setattr(common.Progress, "_DELAY", 0)
+        with common.Progress("pages") as bar:
+            bar(1, 4)
+        print("end", file=terminal, flush=True)
+        monkeypatch.undo()
+        shown = b""
+        while not shown.endswith(b"\n"):
+            shown += screen.read(200)
+    assert shown.startswith(b"\r[######..................] 1/4 pages")
+    assert shown.endswith(b"\r\x1b[Kend\r\n")
 
 
 def test_tables_line_up_with_korean():

@@ -58,7 +58,7 @@ def run(args: argparse.Namespace) -> int:
         if args.json:
             print_json({"file": path, "kind": kind, "version": version, **as_json(value, args.full)})
         else:
-            print(f"{path}: a {kind} file, version {version}, {len(data):,} bytes, CRC-32 good")
+            print(f"{printable(path)}: a {kind} file, version {version}, {len(data):,} bytes, CRC-32 good")
             print_for_people(value, args.full)
 
     return each_file(args.files, dump, folders=False)
@@ -127,7 +127,8 @@ def _print_dictionary(dictionary: Dictionary, full: bool) -> None:
     print("method:", printable(dictionary.method))
     print(f"{counted(len(chars), 'character')}:", shown + ("…" if len(shown) < len(chars) else ""))
     for name, text in dictionary.notes.items():
-        print(textwrap.fill(printable(f"{name}: {' '.join(text.split())}"), 100, subsequent_indent="  "))
+        note = printable(f"{name}: {' '.join(text.split())}")
+        print(textwrap.fill(note, 100, subsequent_indent="  ", break_on_hyphens=False))
     rows = []
     for name, table in dictionary.tables.items():
         shape = " x ".join(map(str, table.shape)) or "1"

@@ -19,6 +19,7 @@ from host_tools.cli.common import (
     report,
 )
 from host_tools.cli.views import features_as_json, features_as_text
+from host_tools.files import printable
 
 if TYPE_CHECKING:
     from firmware.bitmap import Bitmap
@@ -50,7 +51,7 @@ def run(args: argparse.Namespace) -> int:
             print_json({"file": path, **features_as_json(result.features[0]), "cycles": result.cycles[0]})
         else:
             cost = f"{result.cycles[0]} board cycles" if result.cycles[0] else "in software"
-            print(f"{path}: {cost}\n{features_as_text(result.features[0])}\n", flush=True)
+            print(f"{printable(path)}: {cost}\n{features_as_text(result.features[0])}\n", flush=True)
 
     with Machine(board=args.board) as machine:
         return each_glyph(args.glyphs, show, args.raw)

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import io
+import warnings
 
 import numpy as np
-from PIL import ExifTags, Image, ImageOps
+from PIL import ExifTags, Image, ImageOps, TiffImagePlugin
 
+from firmware.bitmap import Bitmap
 from host_tools.errors import InputError
 from host_tools.files import MAX_IMAGE_BYTES, locate, read_bytes
 from host_tools.images import load_page
@@ -30,15 +32,28 @@ def add_picture(objects: Objects, page: Page, data: bytes | None) -> int:
         raise InputError(page.source, "the file has changed since it was read")
     entries += " /ColorSpace /DeviceGray /BitsPerComponent"
     if ((grey == 0) | (grey == 255)).all():
-        return objects.add_deflated(np.packbits(grey, axis=1).tobytes(), f"{entries} 1")
+        fax = f"/Filter /CCITTFaxDecode /DecodeParms << /K -1 /Columns {page.width} /Rows {page.height} >>"
+        return objects.add(f"{entries} 1 {fax}", _group4(grey == 0))
     return objects.add_deflated(grey.tobytes(), f"{entries} 8")
+
+
+def _group4(ink: Bitmap) -> bytes:
+    """Fax coding, lifted out of a TIFF file of one strip."""
+    file = io.BytesIO()
+    Image.fromarray(ink).save(file, "TIFF", compression="group4", strip_size=ink.size)
+    tags = TiffImagePlugin.TiffImageFile(io.BytesIO(file.getvalue())).tag_v2
+    (start,), (length,) = tags[TiffImagePlugin.STRIPOFFSETS], tags[TiffImagePlugin.STRIPBYTECOUNTS]
+    return file.getvalue()[start : start + length]
 
 
 def _jpeg(page: Page, data: bytes | None) -> tuple[str, bytes] | None:
     """The mode and bytes of a JPEG, if the scan is one or is in colour, and Pillow sees it as we read it."""
     size = (page.width, page.height)
     try:
-        with Image.open(locate(page.source) if data is None else io.BytesIO(data)) as image:
+        with (
+            warnings.catch_warnings(action="ignore"),
+            Image.open(locate(page.source) if data is None else io.BytesIO(data)) as image,
+        ):
             upright = image.format == "JPEG" and image.getexif().get(ExifTags.Base.Orientation, 1) == 1
             if (
                 upright
