@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from board_model.pc import BUS_HZ, PC
 from firmware.board.bus import Bus, Words
 from firmware.board.registers import MAP, Error
@@ -84,7 +86,7 @@ class TracingBus:
 
     def read_block(self, address: int, count: int) -> Words:
         start = self._pc.clock
-        words = tuple(map(int, self._bus.read_block(address, count)[:]))
+        words = tuple(np.asarray(self._bus.read_block(address, count)).tolist())
         self._log(Transaction(start, self._pc.clock - start, "read", address - self._pc.base, words))
         return words
 
@@ -92,7 +94,9 @@ class TracingBus:
         start = self._pc.clock
         self._bus.write_block(address, words)
         offset = address - self._pc.base
-        self._log(Transaction(start, self._pc.clock - start, "write", offset, tuple(map(int, words))))
+        self._log(
+            Transaction(start, self._pc.clock - start, "write", offset, tuple(np.asarray(words).tolist()))
+        )
 
     def wait_interrupt(self, timeout: int) -> bool:
         start = self._pc.clock

@@ -43,6 +43,10 @@ class _Vector(SignalType):  # type: ignore[misc]
         waiting.clear()
         return woken  # type: ignore[no-any-return]
 
+    def _clear(self) -> None:
+        self._eventWaiters.clear()
+        self._val._val = self._next._val = self._init._val
+
     def __getitem__(self, key: Any) -> Any:
         if type(key) is not slice:
             return self._val._val >> key & 1 == 1
@@ -75,9 +79,6 @@ class _Vector(SignalType):  # type: ignore[misc]
 
     def __mod__(self, other: int) -> Any:
         return self._val._val % other
-
-    def __floordiv__(self, other: int) -> Any:
-        return self._val._val // other
 
     def __rshift__(self, other: int) -> Any:
         return self._val._val >> other

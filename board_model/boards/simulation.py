@@ -71,6 +71,7 @@ class MyHDLBoard(PC):
     """Drives the pins of `top`: our board, or any block with the arguments of `rtl.top.hanboard`.
 
     Only one can be open in a process. With `vcd`, the waveform is there once the board is closed.
+    `quick` fits the lean operators of `boards.quick`; by default only our own design gets them.
     """
 
     def __init__(
@@ -80,12 +81,14 @@ class MyHDLBoard(PC):
         *,
         top: Callable[..., Logic] = hanboard,
         vcd: str | os.PathLike[str] | None = None,
+        quick: bool | None = None,
     ) -> None:
         super().__init__(base)
         core_named(core)
         if Simulation._no_of_instances:  # MyHDL would set the running one's time to 0 before it refused
             raise BoardError("only one MyHDL simulation can run in a process: close the other board first")
-        design = _shared_design(top, core, base, top is hanboard) if vcd is None else Design(top, core, base)
+        quick = top is hanboard if quick is None else quick
+        design = _shared_design(top, core, base, quick) if vcd is None else Design(top, core, base)
         folder = None if vcd is None else _start_waveform(design)
         self._pins = SimpleNamespace(**design.pins, armed=True)
         self._longest_wait = SETTLED if top is hanboard and vcd is None else 1 << 32

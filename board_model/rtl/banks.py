@@ -62,7 +62,7 @@ def banks(
 
     @always_comb
     def choose_word() -> None:
-        place = access.word % 4
+        place = int(access.word[2:])
         if access.kind != OUTPUT:
             if access.bank:
                 memory_word.next = row_b[16:] if access.word[0] else row_b[32:16]

@@ -55,13 +55,13 @@ def decoder(
             else:
                 access.read.next = 1
             access.bank.next = address[11]
-            group = int(address[12:3])
-            if group < FINE_WORDS // 4:
+            quad = int(address[12:3])
+            if quad < FINE_WORDS // 4:
                 access.kind.next = FINE_KINDS[address[7:1]]
                 access.word.next = FINE_PLACES[address[7:1]]
             else:
-                slot = SLOTS[group]
-                access.kind.next = KINDS[group]
-                access.word.next = 4 * slot + address[3:1]
+                slot = SLOTS[quad]
+                access.kind.next = KINDS[quad]
+                access.word.next = 4 * slot + int(address[3:1])
 
     return select, drive, decode

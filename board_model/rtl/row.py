@@ -69,7 +69,8 @@ def peeler(
             south.next = arriving
             se.next = concat(arriving[31:], False)
             if step >= 3:
-                found = intbv(concat(lines, falling, vertical, rising, horizontal))[160:]
+                found = intbv(0)[160:]
+                found[:] = concat(lines, falling, vertical, rising, horizontal)
                 if not first_pass:
                     found[:] = found | planes
                 judged = (step + 29) % 32
@@ -121,22 +122,24 @@ def strips(
             strip_row.next = (strip_row + 1) % 32
             if strip_row == 0:
                 shift.next = (shift + 7) % 8
-            horizontal.next = (planes >> 4 * shift) % 256
-            rising.next = (planes >> 4 * shift >> 32) % 256
-            vertical.next = (planes >> 4 * shift >> 64) % 256
-            falling.next = (planes >> 4 * shift >> 96) % 256
-            lines.next = (planes >> 4 * shift >> 128) % 256
+            shifted = intbv(0)[160:]
+            shifted[:] = planes >> 4 * shift
+            horizontal.next = shifted[8:]
+            rising.next = shifted[40:32]
+            vertical.next = shifted[72:64]
+            falling.next = shifted[104:96]
+            lines.next = shifted[136:128]
 
             beat.next = (beat + 1) % 4
             stream.put.next = 0
             if beat == 0:
                 if band != 0 and column != 7:
                     stream.put.next = 1
-                    stream.slot.next = 7 * band + column - 7
+                    stream.slot.next = 7 * int(band) + int(column) - 7
             elif beat == 1:
                 if band[0] and band != 1 and column != 0 and not column[0]:
                     stream.put.next = 1
-                    stream.slot.next = PARENT_SLOT - 4 + 3 * band[3:1] + column[3:1]
+                    stream.slot.next = PARENT_SLOT + 3 * int(band[3:1]) + int(column[3:1]) - 4
             elif beat == 3:
                 band.next = (band + 1) % 8
                 if band == 7:
@@ -185,10 +188,10 @@ def adder(
 
     @always_comb
     def weigh() -> None:
-        left = LEFT_HALF[fits // 16]
-        right = RIGHT_HALF[fits % 16]
-        left_again = LEFT_HALF[(fits & lines) // 16]
-        right_again = RIGHT_HALF[(fits & lines) % 16]
+        left = LEFT_HALF[fits[8:4]]
+        right = RIGHT_HALF[fits[4:]]
+        left_again = LEFT_HALF[fits[8:4] & lines[8:4]]
+        right_again = RIGHT_HALF[fits[4:] & lines[4:]]
         count.next = left + right + left_again + right_again
 
     @always(clk.posedge)
