@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     from firmware.bitmap import Bitmap
 
 BOARDS = ("myhdl", "verilator", "fast", "none")
+CORES = ("row", "array", "node")
 
 
 class UsageError(HanboardError):
@@ -66,6 +67,17 @@ def add_board_argument(parser: argparse._ActionsContainer, default: str = "fast"
         default=default,
         help="what computes the features: the RTL simulated (myhdl) or compiled (verilator), its "
         "register-level model (fast), or the firmware alone (none); default: %(default)s",
+    )
+
+
+def add_core_argument(parser: argparse._ActionsContainer) -> None:
+    """`--core`."""
+    parser.add_argument(
+        "--core",
+        choices=CORES,
+        default="row",
+        help="the board's engine: a row a clock (row), the paper's 225 parallel nodes (array) or its one "
+        "4x4 node (node); default: %(default)s",
     )
 
 

@@ -6,7 +6,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from host_tools.cli.common import add_board_argument
+from host_tools.cli.common import add_board_argument, add_core_argument
 
 
 def add_layout_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,9 +28,7 @@ def add_reader_arguments(parser: argparse.ArgumentParser) -> None:
     add_layout_arguments(parser)
     group = parser.add_argument_group("recognition")
     add_board_argument(group)
-    group.add_argument(
-        "--core", choices=("row", "array"), default="row", help="the board's engine; default: row"
-    )
+    add_core_argument(group)
     group.add_argument("--dict", type=Path, metavar="FILE", help="a dictionary from `hanboard train`")
     group.add_argument("--no-language", action="store_true", help="choose by shape alone, not by context")
     group.add_argument("--no-adapt", action="store_true", help="do not learn the page's own typeface")

@@ -60,6 +60,7 @@ def test_the_board_names_are_the_machines():
     import board_model
 
     assert common.BOARDS == board_model.BOARDS
+    assert set(common.CORES) == set(board_model.CORES)
 
 
 def test_a_terminal_sees_the_bar_and_then_has_it_wiped(monkeypatch):
