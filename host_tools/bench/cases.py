@@ -30,7 +30,7 @@ _PEER_SETTINGS = {
     "200dpi": peer.settings("kor", 1, 3, 4),
     "blurred": peer.settings("kor", 1, 3, 4),
     "hanja": peer.settings("kor+chi_tra", 3, 4, 6) + peer.settings("chi_tra+kor kor", 6),
-    "vertical": peer.settings("kor_vert kor_vert+chi_tra", 3, 5),
+    "vertical": peer.settings("kor_vert+chi_tra_vert kor_vert", 3, 5) + peer.settings("kor_vert+chi_tra", 5),
     "crop": peer.settings("kor kor+eng", 3, 4, 6),
 }
 

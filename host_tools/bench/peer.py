@@ -41,7 +41,8 @@ def _languages() -> frozenset[str]:
 
 def tesseract(image: Path, setting: Setting) -> Run:
     """One process on an image, or on a text file that lists images. A form feed parts the pages."""
-    return run_process(["tesseract", image, "-", *str(setting).split()])
+    spaces = ("-c", "preserve_interword_spaces=1")  # or else kor_vert puts a space after most syllables
+    return run_process(["tesseract", image, "-", *str(setting).split(), *spaces])
 
 
 def at_its_best(
