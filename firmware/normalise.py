@@ -22,6 +22,7 @@ __all__ = ["normalise"]
 _PIXEL = 64
 _SOLID_BETWEEN = 60
 _SOLID = 120
+_BAND_BYTES = 16  # a wide glyph is scaled a band at a time, so that it fits a 640 KB machine
 _BATCH_PIXELS = 1 << 18  # glyphs of a like size are worked together, up to this many pixels
 
 
@@ -63,8 +64,9 @@ def _normalise(octets: NDArray[np.uint8]) -> Rows:
     """[row, glyph, byte] to (n, 32) words."""
     top, height = _extent((octets.max(axis=2) > 0).T)
     left, width = _extent(np.unpackbits(np.bitwise_or.reduce(octets, axis=0), axis=1).view(np.bool_))
-    pixels = np.unpackbits(octets.reshape(-1)).reshape(*octets.shape[:2], -1)
-    by_rows = _scale(pixels, top, height, 1, _SOLID_BETWEEN)
+    bands = (octets[:, :, at : at + _BAND_BYTES] for at in range(0, octets.shape[2], _BAND_BYTES))
+    pixels = (np.unpackbits(band.reshape(-1)).reshape(*band.shape[:2], -1) for band in bands)
+    by_rows = np.concatenate([_scale(band, top, height, 1, _SOLID_BETWEEN) for band in pixels], axis=2)
     shares = _scale(by_rows.T, left, width, _SOLID_BETWEEN, _SOLID)  # [column, glyph, row]
     ink = shares >= _SOLID // 2
     ridges, valleys = _extremes(shares, width)
