@@ -25,6 +25,8 @@ _SIGNATURES = {
 }
 _STRIP_PIXELS = 1 << 20  # a page is converted in strips, so that there is never a second copy in colour
 
+_KEPT_PIXELS = 10_000_000  # Pillow holds on to a decoded page, so a larger one is decoded by a second reader
+
 _SUBFILE_TYPE, _ORIENTATION = 254, 274
 _NOT_A_PAGE = 0b101  # subfile types: a thumbnail, a mask
 _TIFF_EXTENTS = ((273, 279), (324, 325))  # offsets and lengths of strips, and of tiles
@@ -51,9 +53,11 @@ class RasterFile:
 
     def page(self, index: int) -> Scan:
         with self._named_errors(f"page {index + 1}: " if len(self) > 1 else ""):
-            self._file.seek(0)
-            image = self._image if len(self) > 1 else Image.open(self._file, formats=_FORMATS)
+            image = self._image
             image.seek(self._frames[index])
+            if len(self) == 1 or image.width * image.height > _KEPT_PIXELS:
+                image = Image.open(self._file, formats=_FORMATS)
+                image.seek(self._frames[index])
             check_size(self._source, *image.size)
             across, down, dpi = _resolution(image)
             if image.format == "TIFF":
@@ -80,7 +84,7 @@ class RasterFile:
             except Exception:
                 frames.append(frame)  # reported when it is asked for, after the pages before it
                 break
-            if not self._image.getexif().get(_SUBFILE_TYPE, 0) & _NOT_A_PAGE:
+            if not getattr(self._image, "tag_v2", {}).get(_SUBFILE_TYPE, 0) & _NOT_A_PAGE:
                 frames.append(frame)
         return frames or [0]
 

@@ -180,16 +180,22 @@ class Columns:
         ruled = ruled > 0.6 * (gutter.bottom - gutter.top)
         rows = min(len(left), len(right))
 
+        flush, aligned = left[:, RIGHT] > edge - size, right[:, LEFT] < edge + (width + 0.5) * size
         # Wide word spaces line up by chance for a few rows.
-        if not ruled and max(len(left), len(right)) < 7 and width < 1.3 * self._word_space(region[beside], gutter):
+        if (
+            not ruled
+            and max(flush.sum(), aligned.sum()) < 7
+            and width < 1.3 * self._word_space(region[beside], gutter)
+        ):
             return 0
-        fewer, more = sorted(int((lengths >= _PROSE).sum()) for lengths in (left_lengths, right_lengths))
 
         def both(length: float) -> int:
             return min(int((lengths >= length).sum()) for lengths in (left_lengths, right_lengths))
 
-        flush = int(((left_lengths >= _PROSE) & (left[:, RIGHT] > edge - size)).sum())
-        prose = fewer >= 0.25 * rows and (both(1.5 * _PROSE) >= 2 or fewer >= 5 or min(fewer, flush) >= 3)
+        fewer = both(_PROSE)
+        justified = int((flush & (left_lengths >= _PROSE)).sum())
+        more = max(justified, int((aligned & (right_lengths >= _PROSE)).sum()))
+        prose = fewer >= 0.25 * rows and (both(1.5 * _PROSE) >= 2 or fewer >= 5 or min(fewer, justified) >= 3)
         # Less will do for a channel that runs the length of the page, or beside a last short column.
         prose |= gutter.bottom - gutter.top > 0.7 * self._height and both(8) >= max(3, 0.4 * rows)
         ending = fewer >= 1 and fewer >= 0.5 * rows and more >= 6 and more >= 3 * rows
@@ -204,7 +210,9 @@ class Columns:
         """The width of the wider gaps between these phrases, other than at the channel."""
         boxes = self._boxes[chosen]
         first, second = overlapping(grow(boxes, 1.2 * self._size, -0.3 * sides(boxes, Y)), self._size)
-        spaces = gaps(boxes[first], boxes[second], X)[(boxes[first, LEFT] < gutter.x) == (boxes[second, LEFT] < gutter.x)]
+        spaces = gaps(boxes[first], boxes[second], X)[
+            (boxes[first, LEFT] < gutter.x) == (boxes[second, LEFT] < gutter.x)
+        ]
         return max(quantile(spaces, 0.6) / self._size if len(spaces) > 3 else 0, 1)
 
     def _lone(self, gutter: _Gutter, boxes: Boxes) -> bool:
@@ -291,7 +299,7 @@ class Columns:
         def best(pairs: Mask, of: Ints) -> Mask:
             return flags(len(pairs), np.flatnonzero(pairs)[cheapest(cost[pairs], of[pairs])])
 
-        full = level & ~low[first] & ~low[second] & (higher < 3.5 * lower)
+        full = level & ~low[first] & ~low[second] & (higher < np.where(cost < 1.5 * higher, 3.5, 2.1) * lower)
         onward, backward = best(full, first), best(full, second)
         linked = (onward & backward) | (
             (onward | backward) & (higher < np.maximum(1.5 * lower, 1.4 * self._size))

@@ -38,7 +38,7 @@ class Flow:
 
     def is_vertical(self, level: int) -> bool:
         """Whether the writing is vertical, on a page whose horizontal is the axis `level`."""
-        evidence = [self._votes[axis].sum() * self._order(axis) ** 2 for axis in (X, Y)]
+        evidence = [self._votes[axis].sum() * self._order(axis) ** 4 for axis in (X, Y)]
         return bool(evidence[1 - level] > _PRIOR * evidence[level] + 0.5)
 
     def across(self, axis: int, vertical: bool) -> Mask:
@@ -86,6 +86,6 @@ def _votes(boxes: Boxes, size: float) -> Floats:
         np.minimum.at(nearest[along], first, cost)
         np.minimum.at(nearest[along], second, cost)
         welded = (sides(boxes, along) > 1.6 * size) & (sides(boxes, across) < 1.25 * size)
-        nearest[along, welded] = 0.1
+        nearest[along, welded] = 0.2
     votes: Floats = np.clip(nearest[::-1] - nearest, 0, 0.3) / (0.2 + nearest.min(axis=0)) ** 2
     return votes

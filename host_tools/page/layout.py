@@ -138,7 +138,9 @@ def _written(phrases: Phrases, pieces: Components, pictured: Mask, size: float) 
     drawn = measure.stroke_like(pieces)
     scratch = (height > 1.3 * size) & (width < 0.2 * height)
     written: Mask = (share(drawn | (pieces.path > 2 * size)) > 0.3) & ~scratch
-    written &= np.bincount(of, minlength=count) < 30 * np.maximum(width / sides(phrases.heads, Y), 1)  # a texture
+    written &= np.bincount(of, minlength=count) < 30 * np.maximum(
+        width / sides(phrases.heads, Y), 1
+    )  # a texture
     if pictured.any():  # there, only a phrase of some length in the page's own kind of stroke is believed
         pen = measure.pen_width(pieces.only(~pictured))
         tallest = most(sides(pieces.boxes[inside], Y), of, count)

@@ -68,11 +68,22 @@ def character_size(pieces: Components) -> float | None:
     steps = np.round(8 * np.log2(extents)).astype(np.intp)
     window = np.array([1, 2, 3, 2, 1]) / 3
     counts, weights = (np.convolve(np.bincount(steps, w), window)[2:-2] for w in (None, extents**1.5))
-    peak = 2 ** (np.argmax(weights * np.minimum(counts, 6)) / 8)
+    step = int(np.argmax(weights * np.minimum(counts, 6)))
+    # Where jamo stand apart, the consonants can outnumber the vowels that span their syllables.
+    larger = counts[step + 4 : step + 9]
+    if len(larger) and larger.max() > max(0.25 * counts[step], 3):
+        step += 4 + int(larger.argmax())
+    peak = 2 ** (step / 8)
     near = extents[(extents > 0.75 * peak) & (extents < 1.4 * peak)]
     if peak < 2 * SMALLEST_SIZE and len(near) < 0.15 * np.count_nonzero(dots < _CROWD // 3):
         return None  # dust, some of which has stuck together
-    return quantile(near, 0.7) if len(near) else float(peak)
+    size = quantile(near, 0.7) if len(near) else float(peak)
+    # No stroke spans a syllable like 읽, but where a word is all there is, it shows its own height.
+    boxes = pieces.boxes[chosen]
+    breadth, length = sorted((boxes[:, 2:].max(axis=0) - boxes[:, :2].min(axis=0)).tolist())
+    if breadth < 1.9 * size and length < 8 * breadth:
+        return float(max(size, length if length < 1.4 * breadth else breadth))
+    return size
 
 
 def skew_angle(pieces: Components, size: float) -> float:

@@ -87,7 +87,7 @@ def find_phrases(pieces: Components, boxes: Boxes, chains: Ints, size: float) ->
     broad = 1.35 * size * pieces.stroke[body] / pen_width(pieces)
     extents = np.maximum(np.minimum(pieces.extent[body], broad), sides(boxes[body], Y))
     for _ in range(3):
-        joined = _join_layers(enclose(boxes[body], phrase), extents, phrase, size)
+        joined = _join_layers(enclose(boxes[body], phrase), extents, broad, phrase, size)
         if len(joined) == joined.max(initial=-1) + 1:
             break
         phrase = joined[phrase]
@@ -121,7 +121,7 @@ def _parted(one: Boxes, other: Boxes, rules: Boxes, size: float) -> Mask:
     return flags(len(one), apart[pair[(middle > left[pair]) & (middle < right[pair])]])
 
 
-def _join_layers(outline: Boxes, extents: Floats, phrase: Ints, size: float) -> Ints:
+def _join_layers(outline: Boxes, extents: Floats, broad: Floats, phrase: Ints, size: float) -> Ints:
     """Join each short chain to the one above, below or round it with which it makes no more than a line."""
     width, height = sides(outline, X), sides(outline, Y)
     scale = np.maximum(np.minimum(most(extents, phrase, len(outline)), 4 * np.maximum(height, size)), size)
@@ -132,15 +132,19 @@ def _join_layers(outline: Boxes, extents: Floats, phrase: Ints, size: float) -> 
     both = np.maximum(scale[first], scale[second])
     room = np.where(width[second] < 5 * both, _TALLEST * both, _TALLEST * size)
     span = spans(one, other, Y)
+    # No piece spans a heading's 알 or 림, but their layers nearly touch and their strokes are broad.
+    count = np.bincount(phrase)
+    weight = np.bincount(phrase, broad) / count
+    snug = (gaps(one, other, Y) < 0.13 * span) & (width[second] < 5 * span)
+    room = np.maximum(room, snug * np.minimum(weight[first], weight[second]))
     shared = -gaps(one, other, X)
     lower, higher = np.sort([height[first], height[second]], axis=0)
     fits = (span <= np.maximum(room, 1.12 * higher)) & (gaps(one, other, Y) < 0.36 * both)
     fits &= (height[second] < 1.7 * both) | (width[second] < 5 * both)
     # The upper layer of a word may be chained to what follows, and the lower to what went before.
     fits |= (-gaps(one, other, Y) > 0.7 * lower) & (lower > 0.8 * size) & (shared < 0.5 * width[first])
-    fits &= (shared > 0) & (shared < 7 * both)
+    fits &= (shared > 0) & ((shared < 7 * both) | (span <= _TALLEST * size))
     # Two lines of small print are no layers: they have too many pieces for that.
-    count = np.bincount(phrase)
     small_print = (count >= 8) & (count * size > 3 * width) & (width > 4 * height) & (height < 0.65 * size)
     fits &= ~(small_print[first] & small_print[second])
     cost = (span - height[second] + gaps(one, other, Y))[fits]

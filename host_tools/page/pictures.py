@@ -23,7 +23,8 @@ from host_tools.page.boxes import (
     longer_sides,
     meeting,
     overlapping,
-    quantile, ranges,
+    quantile,
+    ranges,
     shorter_sides,
     sides,
 )
@@ -125,7 +126,8 @@ class Pictures:
             side = np.rot90(np.maximum.accumulate(np.rot90(light, quarters)), -quarters)
             white = np.minimum(white, side)
         self._tinted |= light < 0.88 * white
-        self._core |= spread(light < 0.6 * white, 1, 1, np.minimum)
+        uneven = spread(light, 1, 1, np.maximum) - spread(light, 1, 1, np.minimum) > 0.15 * white
+        self._core |= spread((light < 0.6 * white) | (self._tinted & uneven), 1, 1, np.minimum)
 
     def lift_screens(self, pieces: Components) -> Components:
         """Drop the dots of halftones, tints and noise. Characters printed over a tint stay."""
@@ -146,7 +148,11 @@ class Pictures:
         )
         solid = (pieces.stroke > 0.27 * shorter_sides(pieces.boxes)) & (pieces.stroke > 0.4 * size)
         tangled = (pieces.path > 12 * longer) & (shorter_sides(pieces.boxes) > 2.5 * size)
-        odd = ~shape & (longer > 1.6 * size) & (solid | ((pieces.extent > 4 * size) & (shorter_sides(pieces.boxes) > 1.5 * size)))
+        odd = (
+            ~shape
+            & (longer > 1.6 * size)
+            & (solid | ((pieces.extent > 4 * size) & (shorter_sides(pieces.boxes) > 1.5 * size)))
+        )
         shape |= tangled | (odd & ~self._in_company(pieces, odd))
         width, height = sides(pieces.boxes, X), sides(pieces.boxes, Y)
         border = (width > 0.9 * pieces.shape[1]) | (height > 0.9 * pieces.shape[0])
@@ -186,6 +192,7 @@ class Pictures:
         full = regions.area > 0.35 * sides(regions.boxes, X) * sides(regions.boxes, Y)
         for left, top, right, bottom in regions.boxes[cored & full]:
             self._map[top:bottom, left:right] = True
+        self._map = spread(self._map, 1, 1, np.maximum)
 
     def _in_company(self, pieces: Components, odd: Mask) -> Mask:
         """Large pieces beside others as large that a pen could have drawn: the characters of a title."""

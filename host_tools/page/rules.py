@@ -40,7 +40,9 @@ def lift_rules(pieces: Components, size: float) -> tuple[Components, Boxes]:
     long &= (shorter < 2.5 * size) | (pieces.area < 0.22 * shorter * longer_sides(pieces.boxes))  # no picture
     # Bold syllables weld their stems. If this is a word and its underline instead, its line will show that.
     word = (shorter > 0.3 * size) & (shorter < 1.5 * size) & (longer_sides(pieces.boxes) < 9 * size)
-    long &= ~(word & (pieces.path > 1.7 * longer_sides(pieces.boxes)) & (pieces.stroke > 0.95 * pen_width(pieces)))
+    long &= ~(
+        word & (pieces.path > 1.7 * longer_sides(pieces.boxes)) & (pieces.stroke > 0.95 * pen_width(pieces))
+    )
     long &= ~_in_headings(pieces, long, size)
     rules = NO_BOXES
     if long.any():
@@ -48,9 +50,17 @@ def lift_rules(pieces: Components, size: float) -> tuple[Components, Boxes]:
         ruled, rules = _ruled(x, y, size)
         if len(rules):
             rest = from_pixels(x[~ruled], y[~ruled], pieces.shape)
-            pieces = pieces.only(~long).plus(rest.only(shorter_sides(rest.boxes) > max(2, 0.08 * size)))
-    broken, rules = _broken_rules(pieces.boxes, rules, size)
+            pieces = pieces.only(~long).plus(rest.only(~_slivers(rest.boxes, rules, size)))
+    broken, rules = _broken_rules(pieces, rules, size)
     return pieces.only(~broken), rules
+
+
+def _slivers(boxes: Boxes, rules: Boxes, size: float) -> Mask:
+    """What is left of the rules' ragged edges, as against the strokes that ran into them."""
+    piece, rule = meeting(boxes, rules, size)
+    parallel = (sides(boxes, X) > sides(boxes, Y))[piece] == (sides(rules, X) > sides(rules, Y))[rule]
+    thin = shorter_sides(boxes) <= max(2, 0.08 * size)
+    return thin & (flags(len(boxes), piece[parallel]) | (longer_sides(boxes) < 0.3 * size))
 
 
 def _in_headings(pieces: Components, long: Mask, size: float) -> Mask:
@@ -103,7 +113,9 @@ class _Stretches:
         thin = (thickness <= np.minimum(limit, 0.7 * size)[self._stretch]).reshape(-1)
         count_thin = np.bincount(stretch_of, thin)
         self._thin = count_thin > 0.4 * np.bincount(stretch_of)
-        self._limit = 1.3 * np.bincount(stretch_of, thin * np.tile(thickness, 2)) / np.maximum(count_thin, 1) + 1
+        self._limit = (
+            1.3 * np.bincount(stretch_of, thin * np.tile(thickness, 2)) / np.maximum(count_thin, 1) + 1
+        )
         self.rules: Mask = self._thin & (length > _SHORTEST * size)
         self.long: Mask = np.logical_or(*self.rules[self._stretch])
         self._along = along
@@ -146,16 +158,19 @@ def _runs(along: Ints, line: Ints, step: int) -> tuple[Ints, Ints, Ints]:
     return run, order[first], key[np.append(first[1:], len(key)) - 1] - key[first] + 1
 
 
-def _broken_rules(boxes: Boxes, rules: Boxes, size: float) -> tuple[Mask, Boxes]:
+def _broken_rules(pieces: Components, rules: Boxes, size: float) -> tuple[Mask, Boxes]:
     """Dashes, dots and crumbs that lie in a long straight row, or that carry on a rule."""
-    broken = np.zeros(len(boxes), np.bool_)
+    boxes, broken = pieces.boxes, np.zeros(len(pieces), np.bool_)
+    fine = pieces.stroke < 1.3 * pen_width(pieces)
     found = []
     for along, across in ((X, Y), (Y, X)):
         whole = rules[(sides(rules, X) >= sides(rules, Y)) == (along == X)]
         length = sides(boxes, along)
-        # A piece as long as a character may be its ㅡ or ㅣ.
+        # A piece as long as a character may be its ㅡ or ㅣ, and a longer, broader one a heading's.
         dot = longer_sides(boxes) <= 0.22 * size
-        dash = (sides(boxes, across) <= _THIN * size) & ((length < 0.6 * size) | (length > 1.2 * size))
+        dash = (sides(boxes, across) <= _THIN * size) & (
+            (length < 0.6 * size) | (fine & (length > 1.2 * size))
+        )
         thin = np.flatnonzero(dot | dash)
         parts = np.concatenate([boxes[thin], whole])
         reach = (0.22 * size, 0) if along == X else (0, 0.22 * size)

@@ -25,6 +25,7 @@ _SURVEY_PIXELS = 24_000_000  # a larger page is first looked at reduced
 _WORKING_PIXELS = 40_000_000  # and no page is enlarged past this
 _MOST_RUNS = 1_500_000  # more than any page of text has: a screen, a dither or noise
 _SMALL, _ENLARGED, _REDUCED = 33, 42, 36  # character sizes: enlarge below the first, reduce to over the last
+_TINY = 24  # a bilevel scan is enlarged only to straighten characters smaller than this
 _SLIGHT_SKEW = 0.6  # degrees; up to here whole pieces are moved, and no pixel is resampled
 
 
@@ -70,11 +71,13 @@ def prepare(scan: Scan) -> Sheet:
     skew = measure.skew_angle(page.pieces, size)
     lean = skew if abs(skew) <= _SLIGHT_SKEW else 0
     size /= page.scale
-    page.rework(_working_scale(scan.grey, size, resampled=skew != lean), skew - lean)
+    page.rework(
+        _working_scale(scan.grey.size, size, not page.bilevel or (skew != lean and size < _TINY)), skew - lean
+    )
     size *= page.scale
 
     pictures = Pictures(page.pieces.shape, size)
-    pieces, light = lift_reversed(page.pieces.only(printed(page.pieces, page.tone, size)), size)
+    pieces, light = lift_reversed(page.this_side(size), size)
     back = page.back
     pictures.find_greys(scan.grey, back, reverse)
     del page
@@ -102,12 +105,12 @@ def sample_glyphs(sheet: Sheet, count: int) -> list[Bitmap]:
     return [pieces.only(blobs == blob).paint(boxes[blob]) for blob in chosen]
 
 
-def _working_scale(grey: Grey, size: float, resampled: bool) -> float:
+def _working_scale(pixels: int, size: float, may_enlarge: bool) -> float:
     """Small grey characters lose shape when thresholded at their own scale; large ones waste time."""
-    most = math.sqrt(_WORKING_PIXELS / grey.size)
+    most = math.sqrt(_WORKING_PIXELS / pixels)
     if most < 1 or size >= 2 * _REDUCED:
         return 1 / max(size // _REDUCED, math.ceil(1 / most))
-    if size >= _SMALL or most < 1.25 or (tone.is_bilevel(grey) and not resampled):
+    if size >= _SMALL or most < 1.25 or not may_enlarge:
         return 1
     return min(_ENLARGED / size, most, 4)
 
@@ -122,7 +125,7 @@ class _Page:
     _descreened: bool
 
     def __init__(self, grey: Grey, reverse: bool, scale: float) -> None:
-        self._grey, self._reverse = grey, reverse
+        self._grey, self._reverse, self.bilevel = grey, reverse, tone.is_bilevel(grey)
         self._flatten(scale)
         self._label()
 
@@ -141,6 +144,14 @@ class _Page:
             self._move(*warp.straighten(self.tone, skew))
         self._label()
 
+    def this_side(self, size: float) -> Components:
+        """The components without what shows through from the other side."""
+        kept, ghost = printed(self.pieces, self.tone, size)
+        if ghost and not self.bilevel:
+            self._label(ghost)
+            kept, _ = printed(self.pieces, self.tone, size)
+        return self.pieces.only(kept)
+
     def _flatten(self, scale: float) -> None:
         grey, self.back = warp.resize(self._grey, scale)
         self.tone, self.scale, self._descreened = tone.flatten(~grey if self._reverse else grey), scale, False
@@ -148,8 +159,10 @@ class _Page:
     def _move(self, moved: Grey, back: Floats) -> None:
         self.tone, self.back = moved, self.back @ back
 
-    def _label(self) -> None:
-        while len(edges := find_edges(threshold(self.tone, self.scale))) > 2 * _MOST_RUNS:
+    def _label(self, ghost: int = 0) -> None:
+        while (
+            len(edges := find_edges(threshold(self.tone, self.scale, self.bilevel, ghost))) > 2 * _MOST_RUNS
+        ):
             del edges
             self._move(*warp.resize(tone.smooth(self.tone), 1 / 2))
             self.scale, self._descreened = self.scale / 2, True

@@ -10,46 +10,59 @@ import numpy as np
 
 from firmware.bitmap import Bitmap
 from host_tools.images.scan import Grey
-from host_tools.page.boxes import Mask, flags, grow, meeting, most
+from host_tools.page.boxes import Mask, flags, grow, meeting, most, quantile
 from host_tools.page.components import Components
 
-_EDGE = 124
+_EDGE = 128
+_BASE = 82  # the threshold is this and half the mean of four neighbours, which undoes some of the blur
 _RIDGE = 24  # how far a hairline must stand above both its sides
-_FAINTEST = 56  # and the least tone that it may have
+_FAINTEST = 50  # the least mean of its tone and that rise: a faint line must be sharp
 _VALLEY = 24  # how far a gap must lie below both its sides
+_SADDLE = 60  # a ridge this far below the strokes at its two ends is only where they come closest
+_HAIRLINE = 105  # a line one pixel thick that resampling has shared between two
 _REACH = 1.6  # scanned pixels from a ridge or a valley to its sides
 _CORE = 150  # print has some tone above this in every character; what shows through the paper has none
 _STRIP_PIXELS = 1 << 17
 
 
-def threshold(tone: Grey, scale: float = 1) -> Bitmap:
-    """The ink of a tone that is `scale` times as large as it was scanned."""
+def threshold(tone: Grey, scale: float, bilevel: bool, ghost: int) -> Bitmap:
+    """The ink of a tone that is `scale` times as large as it was scanned.
+
+    The only blur in a `bilevel` scan comes from resampling it, so its edges stay where they were.
+    Nothing as faint as `ghost` is ink.
+    """
     reach = max(2, round(_REACH * scale))
     height, width = tone.shape
     ink = np.zeros(tone.size, np.bool_)
     flat, margin = tone.reshape(-1), reach * width
     ink[:margin], ink[-margin:] = flat[:margin] > _EDGE, flat[-margin:] > _EDGE
-    ridge, valley = np.full(_STRIP_PIXELS, _RIDGE, np.uint8), np.full(_STRIP_PIXELS, _VALLEY, np.uint8)
     for start in range(margin, tone.size - margin, _STRIP_PIXELS):
         end = min(start + _STRIP_PIXELS, tone.size - margin)
         here = flat[start:end]
         if here.max() <= _FAINTEST:
             continue
-        up, down, left, right = (
-            flat[start + step : end + step] for step in (-margin, margin, -reach, reach)
-        )
-        shoulders = np.minimum(np.maximum(up, down), np.maximum(left, right))
-        banks = np.maximum(np.minimum(up, down), np.minimum(left, right))
-        on_ridge = (here - np.minimum(here, shoulders) > ridge[: len(here)]) & (here > _FAINTEST)
-        off_valley = banks - np.minimum(here, banks) <= valley[: len(here)]
-        ink[start:end] = on_ridge | ((here > _EDGE) & off_valley)
+        up, down, left, right = (flat[start + step : end + step] for step in (-margin, margin, -reach, reach))
+        rise = here - np.minimum(here, np.minimum(np.maximum(up, down), np.maximum(left, right)))
+        dip = np.maximum(here, np.maximum(np.minimum(up, down), np.minimum(left, right))) - here
+        if bilevel:
+            ink[start:end] = (here > _EDGE) | ((rise > _HAIRLINE) & (dip == 0))
+        else:
+            half_mean = (up >> 3) + (down >> 3) + (left >> 3) + (right >> 3)
+            ridge = (rise > _RIDGE) & ((here >> 1) + (rise >> 1) > _FAINTEST) & (dip <= _SADDLE)
+            ink[start:end] = (ridge | ((here > half_mean + _BASE) & (dip <= _VALLEY))) & (here > ghost)
     return ink.reshape(height, width)
 
 
-def printed(pieces: Components, tone: Grey, size: float) -> Mask:
-    """Which components are this side's print: those with a dark core, and faint ones right beside them."""
+def printed(pieces: Components, tone: Grey, size: float) -> tuple[Mask, int]:
+    """Which components are this side's print: those with a dark core, and faint ones right beside them.
+
+    Also the tone of the other side's writing, if that shows through; otherwise 0.
+    """
     middles = tone.reshape(-1).take(pieces.row * tone.shape[1] + pieces.start + (pieces.length >> 1))
-    dark: Mask = most(middles, pieces.label, len(pieces)) >= _CORE
+    cores = most(middles, pieces.label, len(pieces))
+    dark: Mask = cores >= _CORE
     faint = np.flatnonzero(~dark)
     beside, _ = meeting(grow(pieces.boxes[faint], 0.25 * size, 0.25 * size), pieces.boxes[dark], size)
-    return dark | flags(len(pieces), faint[beside])
+    kept = dark | flags(len(pieces), faint[beside])
+    ghosts = cores[~kept & (pieces.extent > 0.25 * size)]
+    return kept, min(int(quantile(ghosts, 0.9)) + 8, _EDGE) if len(ghosts) > 12 + 0.01 * dark.sum() else 0

@@ -17,9 +17,10 @@ def strip_underlines(ink: Bitmap, size: float, vertical: bool) -> tuple[Bitmap, 
     height, width = ink.shape
     bridged = ink.copy()  # a thin line wavers between two rows
     bridged[1:] |= ink[:-1]
+    bridged[:, 1:-1] |= bridged[:, :-2] | bridged[:, 2:]  # and has nicks
     edges = find_edges(bridged)
     row, start = np.divmod(edges[::2], width + 1)
-    length = edges[1::2] - edges[::2]
+    length = edges[1::2] - edges[::2] - 2
     band = min(round(size), height)
     crossings = np.convolve(np.bincount(row, minlength=height), np.ones(band), "valid")
     top = int(crossings.argmax())
@@ -31,7 +32,7 @@ def strip_underlines(ink: Bitmap, size: float, vertical: bool) -> tuple[Bitmap, 
         return ink, 0, 0
     clean = ink.copy()
     for y, left, run in zip(row[ruled].tolist(), start[ruled].tolist(), length[ruled].tolist(), strict=True):
-        columns = slice(max(left - 2, 0), left + run + 2)
+        columns = slice(max(left - 2, 0), left + run + 4)
         outward = clean[y - 2 :, columns] if y > top + band // 2 else clean[y + 1 :: -1, columns]
         outward[2:] = False
         outward[1] &= outward[0]  # its ragged edge goes too, but where a character stands on it
