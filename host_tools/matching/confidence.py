@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from host_tools.matching.exact import CERTAIN
 
-REJECT = 300
+REJECT = 160
 """A glyph further than this from every prototype is no character that the dictionary has."""
 
-_TRUSTED = 170
+_TRUSTED = 90
 """Up to this distance, an answer is as good as its lead over the others says."""
 
 

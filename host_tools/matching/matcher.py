@@ -30,10 +30,10 @@ PROTOTYPE_LENGTH = 360
 FAR = 1 << 14
 """The distance of a place in a ranking that no character fills."""
 
-_PRODUCT_PER_UNIT = 400
-_DOUBTFUL = 170
+_PRODUCT_PER_UNIT = 720
+_DOUBTFUL = 60
 """A glyph this far from every prototype is also tried against the syllables outside the dictionary."""
-_RARITY = 64
+_RARITY = 40
 """Added to the distance of such a syllable."""
 _BATCH = 256
 

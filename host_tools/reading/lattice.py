@@ -27,8 +27,11 @@ TOP = 6
 _HOPELESS = 7 * NAT
 """Log-odds of being no character at which a span is not matched at all."""
 _SURE = -3 * NAT
-_NEAR = 190
-"""A distance up to this is usual for the right character."""
+_NEAR, _DOUBTED = 40, 100
+"""A distance up to the first is usual for the right character; past the second the cut is in doubt."""
+_STRANGENESS = 8
+"""How much of a distance past `_NEAR` counts against a cut, in sixteenths."""
+_SKIP, _SKIP_INK = 3 * NAT, 500 * NAT
 
 _SIDEWAYS = frozenset("()[]{}<>《》〈〉「」『』【】〔〕―…~-:=" + charsets.DIGITS + charsets.LATIN)
 """What vertical writing may lay on its side."""
@@ -97,7 +100,7 @@ class Lattice:
 
     def skip_toll(self, span: Span) -> int:
         """The cost of leaving a span's ink unread: little for a speck, and much for a character."""
-        return 3 * NAT + 500 * NAT * self.strip.weight(span) // self.strip.size**2
+        return _SKIP + _SKIP_INK * self.strip.weight(span) // self.strip.size**2
 
     def unsettled(self, first_time: bool) -> tuple[list[Span], list[Span]]:
         """Where the best path by shape alone is in doubt; and that again, with its close neighbours."""
@@ -112,7 +115,7 @@ class Lattice:
                 before < index and stop - extents[before][0] <= widest,
                 after > index and extents[after][1] - start <= widest,
             )
-            if edge is None or edge.doubt > _SURE or edge.distances[0] > _NEAR + 20:
+            if edge is None or edge.doubt > _SURE or edge.distances[0] > _DOUBTED:
                 doubted.append(span)
                 close = (4 * (start - extents[before][1]) < size, 4 * (extents[after][0] - stop) < size)
             elif first_time and any(joins):
@@ -195,7 +198,7 @@ def _match(proposals: list[tuple[Lattice, Edge]], extract: Extractor, matcher: M
     kept = np.flatnonzero(doubts < _HOPELESS)
     points, doubts = points[kept], doubts[kept]
     ranking = matcher.rank(points, TOP, thorough=(doubts < 0) & (4 * heights[kept] > 3 * sizes[kept]))
-    strangeness = np.maximum(ranking.distances[:, 0] - _NEAR // 2, 0) * 3 // 8
+    strangeness = np.maximum(ranking.distances[:, 0] - _NEAR, 0) * _STRANGENESS >> 4
     tolls = doubts - pooled(np.stack([doubts, np.zeros_like(doubts)], axis=1)) + strangeness
     rows = zip(
         doubts.tolist(), tolls.tolist(), ranking.classes.tolist(), ranking.distances.tolist(), strict=True

@@ -120,7 +120,7 @@ class Reader:
         points, _ = self._matcher.project(extract(turned), described)
         distances = self._matcher.rank(points, 1, thorough=np.zeros(len(points), np.bool_)).distances
         totals = np.minimum(distances, REJECT).reshape(4, -1).sum(axis=1)
-        totals[0] -= 60 + 3 * len(glyphs)  # most pages are upright: it takes evidence to turn one
+        totals[0] -= 30 + 2 * len(glyphs)  # most pages are upright: it takes evidence to turn one
         return 90 * int(totals.argmin())
 
     def _read_lines(self, layout: Layout, extract: Extractor) -> tuple[Line, ...]:
