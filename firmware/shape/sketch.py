@@ -51,7 +51,7 @@ def sketch(shape: Shape) -> Sketch:
     centre = weights @ middles // total
     variances = weights @ ((middles - centre) ** 2 + steps**2 // 12 >> 2) // total << 2
     spreads = np.array([isqrt(variance) + 1 for variance in variances.tolist()], np.int32)
-    spreads = np.maximum(spreads, spreads.max() >> 1)  # so that 이 is not as wide as 의, nor ㅡ a square
+    spreads = np.maximum(spreads, spreads.max() >> 1)  # a narrow glyph is widened twofold at most
     cells = np.clip((ends - centre) * _SPREAD // (2 * spreads) + GRID // 2, 0, GRID - 1)
     arms = [pair for graph in shape.components for pair in _arms(graph)]
     return np.hstack([cells.reshape(-1, 4).astype(np.uint8), np.array(arms, np.uint8)])
