@@ -31,6 +31,8 @@ FAR = 1 << 14
 """The distance of a place in a ranking that no character fills."""
 
 _PRODUCT_PER_UNIT = 720
+_PLAIN = 50
+"""A glyph this near to a syllable is plainly no Hanja."""
 _DOUBTFUL = 60
 """A glyph this far from every prototype is also tried against the syllables outside the dictionary."""
 _RARITY = 40
@@ -84,11 +86,14 @@ class Matcher:
         """Those with prototypes of their own, then the syllables that are put together from parts."""
         self.listed = len(listed)
         self.limited = only is not None
-        self._class_of = np.array([number[dictionary.chars[row]] for row in kept], np.intp)
-        self._prototypes = Multiplier(prototypes[kept], RADIUS)
+        classes = np.array([number[dictionary.chars[row]] for row in kept], np.intp)
+        codes = np.array([ord(char[0]) for char in self.chars] or [0])
+        self._is_syllable = (codes >= ord(ALL_HANGUL[0])) & (codes <= ord(ALL_HANGUL[-1]))
+        hanja = ((codes >= 0x3400) & ~self._is_syllable)[classes]
+        self._usual, self._hanja = (_Shelf(prototypes[kept][rows], classes[rows]) for rows in (~hanja, hanja))
         self.bearings = np.zeros((len(self.chars), 3), np.int64)
         """The usual blank before and after each character, and its deviation; all 0 where unknown."""
-        self.bearings[self._class_of] = tables["bearings"][kept]
+        self.bearings[classes] = tables["bearings"][kept]
 
     def project(
         self, nodes: NDArray[np.uint16], described: NDArray[np.uint8]
@@ -98,46 +103,69 @@ class Matcher:
         parts = [self._projection(values[at : at + _BATCH]) for at in range(0, max(len(values), 1), _BATCH)]
         return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
 
-    def rank(self, points: NDArray[np.int32], top: int, thorough: NDArray[np.bool_] | None = None) -> Ranking:
-        """The `top` nearest characters. Rare syllables are tried only for the `thorough` glyphs, or all."""
-        classes, distances = _nearest(self._prototypes, self._class_of, points, top)
-        doubtful = (distances[:, 0] >= _DOUBTFUL) | self.limited
-        again = np.flatnonzero(doubtful if thorough is None else doubtful & thorough)
-        if again.size and len(self.chars) > self.listed:
-            rare_classes = np.arange(self.listed, len(self.chars))
-            rare, far = _nearest(self._rare_prototypes, rare_classes, points[again], top)
-            both = np.hstack([distances[again], np.minimum(far + (0 if self.limited else _RARITY), FAR)])
-            order = both.argsort(axis=1, kind="stable")[:, :top]
-            classes[again] = np.take_along_axis(np.hstack([classes[again], rare]), order, axis=1)
-            distances[again] = np.take_along_axis(both, order, axis=1)
-        return Ranking(classes, distances)
+    def rank(
+        self,
+        points: NDArray[np.int32],
+        top: int,
+        *,
+        thorough: NDArray[np.bool_] | None = None,
+        hurried: bool = False,
+    ) -> Ranking:
+        """The `top` nearest characters.
+
+        Rare syllables are tried for the doubtful glyphs, of those that are `thorough` if that is given.
+        When `hurried`, Hanja are not tried for a glyph that is plainly a syllable.
+        """
+        ranking = self._usual.nearest(points, top)
+        best, distance = ranking.classes[:, 0], ranking.distances[:, 0]
+        self._hanja.join(ranking, points, ~(self._is_syllable[best] & (distance < _PLAIN) & hurried))
+        doubtful = (distance >= _DOUBTFUL) | self.limited
+        if (wanted := doubtful if thorough is None else doubtful & thorough).any() and self._parts:
+            self._rare.join(ranking, points, wanted, 0 if self.limited else _RARITY)
+        return ranking
 
     @functools.cached_property
-    def _rare_prototypes(self) -> Multiplier:
-        codes = np.array([ord(char) - 0xAC00 for char in self.chars[self.listed :]])
+    def _rare(self) -> _Shelf:
+        codes = np.array([ord(char) - 0xAC00 for char in self.chars[self.listed :]], np.intp)
         onsets, rhymes = self._parts
-        return Multiplier(to_prototypes(onsets[codes // 28].astype(np.int16) + rhymes[codes % 588]), RADIUS)
+        prototypes = to_prototypes(onsets[codes // 28].astype(np.int16) + rhymes[codes % 588])
+        return _Shelf(prototypes, np.arange(self.listed, len(self.chars)))
 
 
-def _nearest(
-    prototypes: Multiplier, class_of: NDArray[np.intp], points: NDArray[np.int32], top: int
-) -> tuple[NDArray[np.intp], NDArray[np.int32]]:
-    """Of equal distances the earlier prototype wins, and a class counts once, by its nearest."""
-    classes, distances = np.zeros((len(points), top), np.intp), np.full((len(points), top), FAR, np.int32)
-    distinct = int(class_of.max() - class_of.min()) + 1 if class_of.size else 0
-    for start in range(0, len(points) if distinct else 0, _BATCH // 2):
-        batch = slice(start, start + _BATCH // 2)
-        products = prototypes(points[batch])
-        glyphs = np.arange(len(products))
-        for place in range(min(top, distinct)):
-            best = products.argmax(axis=1)
-            classes[batch, place], distances[batch, place] = (
-                class_of[best],
-                to_distance(products[glyphs, best]),
-            )
-            taken = (glyphs, best) if distinct == len(class_of) else class_of == class_of[best, None]
-            products[taken] = np.iinfo(np.int32).min
-    return classes, distances
+class _Shelf:
+    """Prototypes that are searched together, and the class of each."""
+
+    def __init__(self, prototypes: NDArray[np.integer], classes: NDArray[np.intp]) -> None:
+        self._multiply, self._classes = Multiplier(prototypes, RADIUS), classes
+        self._distinct = len(set(classes.tolist()))
+
+    def nearest(self, points: NDArray[np.int32], top: int) -> Ranking:
+        """Of equal distances the earlier prototype wins, and a class counts once, by its nearest."""
+        found = Ranking(np.zeros((len(points), top), np.intp), np.full((len(points), top), FAR, np.int32))
+        repeats, places = self._distinct < len(self._classes), min(top, self._distinct)
+        for start in range(0, len(points) if places else 0, _BATCH // 2):
+            batch = slice(start, start + _BATCH // 2)
+            products = self._multiply(points[batch])
+            glyphs = np.arange(len(products))
+            for place in range(places):
+                best = products.argmax(axis=1)
+                found.classes[batch, place] = classes = self._classes[best]
+                found.distances[batch, place] = products[glyphs, best]
+                products[self._classes == classes[:, None] if repeats else (glyphs, best)] = -(1 << 30)
+        found.distances[:, :places] = to_distance(found.distances[:, :places])
+        return found
+
+    def join(
+        self, ranking: Ranking, points: NDArray[np.int32], which: NDArray[np.bool_], extra: int = 0
+    ) -> None:
+        """Merge this shelf's nearest, each `extra` further, into some rows of a ranking."""
+        top = ranking.classes.shape[1]
+        found = self.nearest(points[which], top)
+        classes = np.hstack([ranking.classes[which], found.classes])
+        distances = np.hstack([ranking.distances[which], np.minimum(found.distances + extra, FAR)])
+        order = distances.argsort(axis=1, kind="stable")[:, :top]
+        ranking.classes[which] = np.take_along_axis(classes, order, axis=1)
+        ranking.distances[which] = np.take_along_axis(distances, order, axis=1)
 
 
 def load_matcher(path: StrPath | None = None, only: str | None = None) -> Matcher:

@@ -25,9 +25,14 @@ RADIUS = 512
 _ROOTS = np.array([min(math.isqrt(196 * value), 255) for value in range(333)], np.uint8)
 
 
+def roots(nodes: NDArray[np.uint16]) -> NDArray[np.uint8]:
+    """Square roots, as bytes. They even out the counts' spread, which grows with their size."""
+    return _ROOTS.take(nodes, mode="clip")
+
+
 def inputs(nodes: NDArray[np.uint16], described: NDArray[np.uint8]) -> NDArray[np.uint8]:
-    """(n, INPUTS) bytes. The root evens out the counts' spread, which grows with their size."""
-    return np.hstack([_ROOTS.take(nodes, mode="clip"), described])
+    """(n, INPUTS) bytes."""
+    return np.hstack([roots(nodes), described])
 
 
 class Projection:

@@ -1,7 +1,8 @@
 """Adapting to the page's own typeface.
 
-The characters that a first reading is sure of become prototypes too. A doubtful glyph is then drawn to the
-candidate whose other prints on this page it resembles, and away from one whose prints it does not.
+The characters that a first reading is sure of become templates, in the board's own features, where a
+typeface's habits still show. A doubtful glyph is drawn to the candidate whose other prints on this page it
+resembles, and pushed from one whose prints it does not.
 """
 
 from __future__ import annotations
@@ -9,61 +10,49 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
-from host_tools.matching.exact import CERTAIN, NAT, to_length
-from host_tools.matching.matcher import PROTOTYPE_LENGTH, to_distance
+from host_tools.matching.exact import CERTAIN, NAT
 from host_tools.reading.decoding import Choice
 
-_TRUSTED = CERTAIN * 3 // 4
-_CLOSE = 8 * NAT
-"""A glyph whose second candidate is further behind than this is left alone."""
-_PULL = 8
-"""How much the page's prototypes count, in sixteenths."""
-_MOST = 4 * NAT
+_TRUSTED = CERTAIN * 9 // 10
+_CLOSE = 6 * NAT
+_PULL = 4 * NAT
+"""What it costs to be twice as far from a template as is usual."""
+_MOST_PULL, _MOST_PUSH = 2 * NAT, 2 * NAT
+_LEAST_USUAL = 10_000
+"""On a flawless page all prints are equal; a difference under this still means nothing."""
+_USUAL = 95
+"""The percentile, among prints of one character, of the distance that neither pulls nor pushes."""
 
 
-def adapt(paths: Sequence[Sequence[Choice]]) -> bool:
-    """Rank the candidates of the paths' doubtful edges anew. False if nothing changed."""
-    choices = [choice for path in paths for choice in path if not choice.edge.sideways]
-    if not choices:
-        return False
-    points = np.array([choice.edge.point for choice in choices], np.int64)
-    numbers = np.array([choice.number for choice in choices])
-    trusted = np.array([choice.share >= _TRUSTED and choice.edge.doubt < 0 for choice in choices])
-    seen, slots, counts = np.unique(numbers[trusted], return_inverse=True, return_counts=True)
-    sums = np.zeros((len(seen), points.shape[1]), np.int64)
-    np.add.at(sums, slots, points[trusted])
-    slot_of = {number: slot for slot, number in enumerate(seen.tolist())}
+def adapt(choices: Sequence[Choice]) -> NDArray[np.int32]:
+    """What to add to the cost of each candidate of each choice's edge."""
+    features = np.array([choice.edge.features for choice in choices], np.int32)
+    classes = np.array([choice.edge.classes for choice in choices])
+    distances = np.array([choice.edge.distances for choice in choices])
+    numbers, shares, doubts = np.array([(c.number, c.share, c.edge.doubt) for c in choices]).T
+    trusted = (shares >= _TRUSTED) & (doubts < 0)
+    costs = np.zeros(classes.shape, np.int32)
 
-    def to_others(glyphs: Sequence[int], among: Sequence[int]) -> tuple[list[int], list[int]]:
-        """Each glyph's distance to the other prints in a slot, and how many they are."""
-        own = trusted[glyphs] & (numbers[glyphs] == seen[among])
-        centres = to_length(sums[among] - points[glyphs] * own[:, None], PROTOTYPE_LENGTH)
-        return to_distance((centres * points[glyphs]).sum(axis=1)).tolist(), (counts[among] - own).tolist()
+    order = np.flatnonzero(trusted)[numbers[trusted].argsort(kind="stable")]
+    seen, firsts, counts = np.unique(numbers[order], return_index=True, return_counts=True)
+    if len(order) - len(seen) < 20:
+        return costs
+    sums = np.add.reduceat(features[order], firsts)
 
-    repeated = counts[slots] >= 3
-    pairs = [
-        (index, rank, slot_of[number])
-        for index, choice in enumerate(choices)
-        if len(distances := choice.edge.distances) > 1 and distances[1] < distances[0] + _CLOSE
-        for rank, number in enumerate(choice.edge.classes)
-        if number in slot_of
-    ]
-    if repeated.sum() < 20 or not pairs:
-        return False
-    usual = sorted(to_others(np.flatnonzero(trusted)[repeated].tolist(), slots[repeated].tolist())[0])
-    limit = usual[len(usual) * 9 // 10]  # as far as a print of the same character is likely to be
-
-    glyphs, ranks, among = (list(column) for column in zip(*pairs, strict=True))
-    for index, rank, distance, others in zip(glyphs, ranks, *to_others(glyphs, among), strict=True):
-        if others:
-            pull = (distance - limit) * _PULL * others // (16 * (others + 1))
-            choices[index].edge.distances[rank] += min(max(pull, -_MOST), _MOST)
-    for index in set(glyphs):
-        edge = choices[index].edge
-        order = sorted(range(len(edge.classes)), key=edge.distances.__getitem__)
-        edge.classes, edge.distances = (
-            [edge.classes[k] for k in order],
-            [max(edge.distances[k], 0) for k in order],
-        )
-    return True
+    slots = np.searchsorted(seen, classes).clip(max=len(seen) - 1)
+    own = trusted[:, None] & (classes == numbers[:, None])
+    others = np.where(seen[slots] == classes, counts[slots] - own, 0)
+    glyph, rank = np.nonzero((others > 0) & (distances <= distances[:, :1] + _CLOSE))
+    count, is_own = others[glyph, rank], own[glyph, rank]
+    if not is_own.any():
+        return costs
+    # n times the glyph's difference from the mean of n others, whose own noise adds 1/n to its square.
+    apart = (features[glyph] * (count + is_own)[:, None] - sums[slots[glyph, rank]]).astype(np.int64)
+    squares = np.einsum("ij,ij->i", apart, apart) // (count * (count + 1))
+    usual = max(int(np.sort(squares[is_own])[is_own.sum() * _USUAL // 100]), _LEAST_USUAL)
+    costs[glyph, rank] = (
+        (_PULL * (squares - usual) // usual).clip(-_MOST_PULL, _MOST_PUSH) * count // (count + 1)
+    )
+    return costs

@@ -19,13 +19,14 @@ from host_tools.reading.language import Language
 from host_tools.reading.lattice import TOP, Edge, Lattice
 
 _CLEAR = 6 * NAT
-_WEIGHT = 9
+_WEIGHT = 12
 """How much language counts beside shape, in sixteenths."""
 _STRANGEST = 15 * NAT
 """No pair of characters costs more than this."""
-_ORDINARY = 5 * NAT
+_ORDINARY = 6 * NAT
 """What language charges for a usual character. It is given back, so that fewer characters are no bargain."""
-_BEAM = 12 * NAT
+_MOST_SKIPPED = 12 * NAT
+"""More ink than this is left unread only where no edge covers it."""
 
 
 @dataclass(slots=True)
@@ -33,9 +34,10 @@ class Choice:
     """An edge of the best path, and which of its candidates was taken."""
 
     edge: Edge
+    node: int
     rank: int
-    share: int = 0
-    """The candidate's chance among the edge's others, between these neighbours, in Q16."""
+    share: int
+    """The candidate's chance among the edge's others, in the light of the whole line, in Q16."""
 
     @property
     def number(self) -> int:
@@ -74,118 +76,101 @@ class Context:
         return np.asarray((np.minimum(joined, spaced) - _ORDINARY) * _WEIGHT >> 4, np.int32)
 
 
-_WIDE_GAP = 128
+class Trellis:
+    """The edges of a page's lattices and the links between them, ready to be decoded more than once.
 
+    Each line has a blank node before and after its edges. Links are taken in waves: all those into nodes
+    that are the same number of steps from the start of their line, at once.
+    """
 
-def decode(lattices: Sequence[Lattice], context: Context) -> list[list[Choice]]:
-    """The best path of each lattice."""
-    edges = [edge for lattice in lattices for edge in lattice.edges]
-    if not edges:
-        return [[] for _ in lattices]
-    distances = _padded([edge.distances for edge in edges], FAR)
-    tolls = np.array([edge.toll for edge in edges])
-    shape_costs = iter((distances + (tolls - pooled(distances))[:, None]).tolist())
-    graphs = [
-        _Graph(lattice, [next(shape_costs) for _ in lattice.edges], context.blank) for lattice in lattices
-    ]
-    before, after, gaps = np.array([link for graph in graphs for link in graph.links]).reshape(-1, 3).T
-    costs = iter(context.transitions(before, after, gaps).tolist())
-    paths = [graph.best_path([next(costs) for _ in graph.links]) for graph in graphs]
-    _weigh(lattices, paths, context)
-    return paths
+    def __init__(self, lattices: Sequence[Lattice], context: Context) -> None:
+        self._edges: list[Edge | None] = []
+        self._starts: list[int] = []
+        self._ends: list[int] = []
+        links = np.array([link for lattice in lattices for link in self._add(lattice)], np.int64).reshape(
+            -1, 5
+        )
+        wave, self._source, self._target, gaps, tolls = links[links[:, 0].argsort(kind="stable")].T
+        self._waves = [slice(*ends) for ends in pairwise(np.flatnonzero(np.diff(wave, prepend=0, append=0)))]
 
+        blank = [context.blank] * TOP, [0] + [FAR] * (TOP - 1)
+        rows = [(edge.classes, edge.distances) if edge else blank for edge in self._edges]
+        classes, distances = np.array(rows, np.int32).reshape(-1, 2, TOP).transpose(1, 0, 2)
+        own_tolls = np.array([edge.toll if edge else 0 for edge in self._edges], np.int32)
+        self._costs = distances + (own_tolls - pooled(distances))[:, None]
+        self._costs[distances > distances[:, :1] + _CLEAR] = FAR
+        before, after = classes[self._source, :, None], classes[self._target, None, :]
+        self._links = context.transitions(before, after, gaps[:, None, None].astype(np.int32))
+        self._links[after[:, 0, 0] == context.blank] >>= 2  # a line may end in the middle of a word
+        self._links += tolls[:, None, None].astype(np.int32)
 
-class _Graph:
-    """One line's states (an edge as one of its candidates), and the links between them in order."""
-
-    def __init__(self, lattice: Lattice, shape_costs: list[list[int]], blank: int) -> None:
-        cuts, size = lattice.strip.cuts, lattice.strip.size
-        leaving: dict[int, list[tuple[Edge, list[int]]]] = {}
-        for edge, costs in _within_beam(lattice, shape_costs):
-            leaving.setdefault(edge.span[0], []).append((edge, costs))
-        self._choices: list[Choice | None] = [None]
-        self._steps: list[tuple[int, int, int]] = []  # from a state, to a state, at a cost
-        self.links: list[tuple[int, int, int]] = []  # for each step: two classes and their gap
-
-        # At each cut: the states that reach it, with their class, right edge, and toll for ink left unread.
-        reaching = {cut: list[tuple[int, int, int, int]]() for cut in cuts}
-        reaching[cuts[0]].append((0, blank, -size, 0))
+    def _add(self, lattice: Lattice) -> list[tuple[int, int, int, int, int]]:
+        """Number a line's nodes, and give its links: wave, source, target, gap, and toll for unread ink."""
+        cuts, size, nodes = lattice.strip.cuts, lattice.strip.size, self._edges
+        leaving: dict[int, list[Edge]] = {}
+        for edge in lattice.edges:
+            leaving.setdefault(edge.span[0], []).append(edge)
+        # At each cut: the nodes that reach it, with their wave, their right side, and the toll so far.
+        reaching: dict[int, list[tuple[int, int, int, int]]] = {cut: [] for cut in cuts}
+        reaching[cuts[0]].append((len(nodes), 0, -size, 0))
+        self._starts.append(len(nodes))
+        nodes.append(None)
+        links = []
         for cut, following in pairwise(cuts):
             here = reaching[cut]
-            for edge, costs in leaving.get(cut, ()):
-                for rank, number in enumerate(edge.classes):
-                    if costs[rank] > costs[0] + _CLEAR:
-                        break
-                    state = len(self._choices)
-                    self._choices.append(Choice(edge, rank))
-                    reaching[edge.span[1]].append((state, number, edge.cutout.right, 0))
-                    for earlier, before, right, toll in here:
-                        self._steps.append((earlier, state, toll + costs[rank]))
-                        self.links.append((before, number, 128 * (edge.cutout.left - right) // size))
+            if cut in leaving:
+                wave = 1 + max(arrival[1] for arrival in here)
+                for edge in leaving[cut]:
+                    for node, _, right, toll in here:
+                        links.append((wave, node, len(nodes), 128 * (edge.cutout.left - right) // size, toll))
+                    reaching[edge.span[1]].append((len(nodes), wave, edge.cutout.right, 0))
+                    nodes.append(edge)
             skip, arrived = lattice.skip_toll((cut, following)), reaching[following]
-            limit = _BEAM if arrived else FAR**2
-            arrived += [
-                (state, n, right, toll + skip) for state, n, right, toll in here if toll + skip < limit
-            ]
-        for earlier, before, _, toll in reaching[cuts[-1]]:
-            self._steps.append((earlier, len(self._choices), toll))
-            # A line may end in the middle of a word, so the end counts for little.
-            self.links.append((before, blank, _WIDE_GAP))
-        self._choices.append(None)
+            if skip < _MOST_SKIPPED or not arrived:
+                onward = [(node, wave, right, toll + skip) for node, wave, right, toll in here]
+                arrived += (
+                    [arrival for arrival in onward if arrival[3] < _MOST_SKIPPED] if arrived else onward
+                )
+        here = reaching[cuts[-1]]
+        wave = 1 + max(arrival[1] for arrival in here)
+        links += [(wave, node, len(nodes), 128, toll) for node, _, _, toll in here]
+        self._ends.append(len(nodes))
+        nodes.append(None)
+        return links
 
-    def best_path(self, link_costs: list[int]) -> list[Choice]:
-        totals, origins = [0] + [FAR**3] * (len(self._choices) - 1), [0] * len(self._choices)
-        last = len(self._choices) - 1
-        for (earlier, state, cost), link in zip(self._steps, link_costs, strict=True):
-            total = totals[earlier] + cost + (link if state < last else link >> 2)
-            if total < totals[state]:
-                totals[state], origins[state] = total, earlier
-        path, state = [], origins[last]
-        while (choice := self._choices[state]) is not None:
-            path.append(choice)
-            state = origins[state]
-        return path[::-1]
+    def adjust(self, choices: Sequence[Choice], costs: NDArray[np.integer]) -> None:
+        """Add a row of `costs` to the candidates of each choice's edge."""
+        self._costs[[choice.node for choice in choices]] += costs
 
+    def decode(self) -> list[list[Choice]]:
+        """The best path of each line."""
+        costs, links, source, target = self._costs, self._links, self._source, self._target
+        # The least cost from the start of the line up to each candidate, and from there on to the end.
+        before, after = np.full((2, *costs.shape), 1 << 40)
+        before[self._starts], after[self._ends] = 0, 0
+        for wave in self._waves:
+            reached = before[source[wave]] + costs[source[wave]]
+            np.minimum.at(before, target[wave], (reached[:, :, None] + links[wave]).min(axis=1))
+        for wave in reversed(self._waves):
+            remaining = after[target[wave]] + costs[target[wave]]
+            np.minimum.at(after, source[wave], (remaining[:, None, :] + links[wave]).min(axis=2))
 
-def _within_beam(lattice: Lattice, shape_costs: list[list[int]]) -> list[tuple[Edge, list[int]]]:
-    """The edges that lie on a path not much worse, by shape alone, than the best."""
-    cuts = lattice.strip.cuts
-    moves = sorted(
-        [(*edge.span, costs[0]) for edge, costs in zip(lattice.edges, shape_costs, strict=True)]
-        + [(*span, lattice.skip_toll(span)) for span in pairwise(cuts)]
-    )
-    to, onward = {cuts[0]: 0}, {cuts[-1]: 0}
-    for start, end, cost in moves:
-        to[end] = min(to.get(end, FAR**2), to[start] + cost)
-    for start, end, cost in reversed(moves):
-        onward[start] = min(onward.get(start, FAR**2), onward[end] + cost)
-    limit = to[cuts[-1]] + _BEAM
-    return [
-        (edge, costs)
-        for edge, costs in zip(lattice.edges, shape_costs, strict=True)
-        if to[edge.span[0]] + costs[0] + onward[edge.span[1]] <= limit
-    ]
+        link, rank, next_rank = np.nonzero(
+            ((after + costs)[target, None, :] + links == after[source, :, None])
+            & ((before + costs + after)[source, :, None] == self._totals(after)[source, None, None])
+        )
+        states = (source[link] * TOP + rank).tolist(), (target[link] * TOP + next_rank).tolist()
+        following = dict(zip(*states, strict=True))
+        chances = shares(before + costs + after)
+        paths = []
+        for start in self._starts:
+            path, state = [], following[start * TOP]
+            while (edge := self._edges[state // TOP]) is not None:
+                path.append(Choice(edge, state // TOP, state % TOP, chances.item(state)))
+                state = following[state]
+            paths.append(path)
+        return paths
 
-
-def _weigh(lattices: Sequence[Lattice], paths: list[list[Choice]], context: Context) -> None:
-    """Set each choice's share."""
-    choices = [choice for path in paths for choice in path]
-    if not choices:
-        return
-    rows = []
-    for lattice, path in zip(lattices, paths, strict=True):
-        numbers = [context.blank, *(choice.number for choice in path), context.blank]
-        between = [b.edge.cutout.left - a.edge.cutout.right for a, b in pairwise(path)]
-        gaps = [_WIDE_GAP, *(128 * gap // lattice.strip.size for gap in between), _WIDE_GAP]
-        rows += [(numbers[at], gaps[at], numbers[at + 2], gaps[at + 1]) for at in range(len(path))]
-    before, gap_before, after, gap_after = np.array(rows).T[:, :, None]
-    classes = _padded([choice.edge.classes for choice in choices], 0)
-    costs = _padded([choice.edge.distances for choice in choices], FAR)
-    costs += context.transitions(before, classes, gap_before)
-    costs += context.transitions(classes, after, gap_after) >> np.where(after == context.blank, 2, 0)
-    for choice, chances in zip(choices, shares(costs).tolist(), strict=True):
-        choice.share = chances[choice.rank]
-
-
-def _padded(rows: list[list[int]], filler: int) -> NDArray[np.int64]:
-    return np.array([row if len(row) == TOP else row + [filler] * (TOP - len(row)) for row in rows], np.int64)
+    def _totals(self, after: NDArray[np.int64]) -> NDArray[np.int64]:
+        """For each node, the cost of its line's best path."""
+        return np.repeat(after[self._starts, 0], np.subtract(self._ends, self._starts) + 1)

@@ -7,6 +7,7 @@ around what the first could not settle, and the third adds seams where there is 
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -19,6 +20,7 @@ from host_tools import charsets
 from host_tools.matching import geometry
 from host_tools.matching.exact import NAT, pooled
 from host_tools.matching.matcher import FAR, Matcher
+from host_tools.matching.projection import roots
 from host_tools.reading.cutting import Cutout, Span, Strip, find_seams
 
 TOP = 6
@@ -29,12 +31,12 @@ _HOPELESS = 7 * NAT
 _SURE = -3 * NAT
 _NEAR, _DOUBTED = 40, 100
 """A distance up to the first is usual for the right character; past the second the cut is in doubt."""
-_STRANGENESS = 8
+_STRANGENESS = 5
 """How much of a distance past `_NEAR` counts against a cut, in sixteenths."""
 _SKIP, _SKIP_INK = 3 * NAT, 500 * NAT
 
-_SIDEWAYS = frozenset("()[]{}<>《》〈〉「」『』【】〔〕―…~-:=" + charsets.DIGITS + charsets.LATIN)
-"""What vertical writing may lay on its side."""
+_TURNED = "()[]{}<>《》〈〉「」『』【】〔〕―…~-:="
+"""Marks that vertical writing lays on their side."""
 
 Extractor = Callable[[Sequence[Bitmap]], NDArray[np.uint16]]
 """Runs a job, and gives the distinct nodes of each glyph."""
@@ -54,7 +56,7 @@ class Edge:
     toll: int = FAR
     """The cost of taking it as a character, whichever that is."""
 
-    point: NDArray[np.int32] | None = None
+    features: NDArray[np.uint8] | None = None
     classes: list[int] = field(default_factory=list)
     distances: list[int] = field(default_factory=list)
 
@@ -82,7 +84,7 @@ class Lattice:
             if cutout is None or max(cutout.ink.shape) > MAX_GLYPH_SIDE:
                 continue
             edges.append(Edge(span, cutout, cutout.ink.T if self.vertical else cutout.ink))
-            if self.vertical and 4 * min(cutout.ink.shape) < 3 * strip.size < 8 * max(cutout.ink.shape):
+            if self.vertical and 5 * min(cutout.ink.shape) < 4 * strip.size < 10 * max(cutout.ink.shape):
                 edges.append(Edge(span, cutout, cutout.ink[::-1], sideways=True))
         return edges
 
@@ -193,36 +195,42 @@ def _match(proposals: list[tuple[Lattice, Edge]], extract: Extractor, matcher: M
     tops = [lattice.top_of(edge) for lattice, edge in proposals]
     described = geometry.describe(heights, widths, sizes, np.array([top or 0 for top in tops]))
     described[np.array([top is None for top in tops]), geometry.PLACE] = 0
-    points, doubts = matcher.project(extract(glyphs), described)
+    nodes = extract(glyphs)
+    points, doubts = matcher.project(nodes, described)
 
     kept = np.flatnonzero(doubts < _HOPELESS)
-    points, doubts = points[kept], doubts[kept]
-    ranking = matcher.rank(points, TOP, thorough=(doubts < 0) & (4 * heights[kept] > 3 * sizes[kept]))
-    strangeness = np.maximum(ranking.distances[:, 0] - _NEAR, 0) * _STRANGENESS >> 4
-    tolls = doubts - pooled(np.stack([doubts, np.zeros_like(doubts)], axis=1)) + strangeness
-    rows = zip(
-        doubts.tolist(), tolls.tolist(), ranking.classes.tolist(), ranking.distances.tolist(), strict=True
-    )
-    for index, point, (doubt, toll, classes, distances) in zip(kept.tolist(), points, rows, strict=True):
-        lattice, edge = proposals[index]
-        if distances[-1] >= FAR or edge.sideways:
-            allowed = [
-                (number, distance)
-                for number, distance in zip(classes, distances, strict=True)
-                if distance < FAR and (not edge.sideways or matcher.chars[number] in _SIDEWAYS)
-            ]
-            if not allowed:
-                continue
-            toll += allowed[0][1] - distances[0] + NAT * edge.sideways
-            classes, distances = (list(column) for column in zip(*allowed, strict=True))
-        edge.doubt, edge.toll, edge.point, edge.classes, edge.distances = (
-            doubt,
-            toll,
-            point,
-            classes,
-            distances,
-        )
-        lattice.edges.append(edge)
+    proposals, doubts = [proposals[index] for index in kept.tolist()], doubts[kept]
+    whole = (doubts < 0) & (4 * heights[kept] > 3 * sizes[kept])
+    ranking = matcher.rank(points[kept], TOP, thorough=whole, hurried=True)
+    classes, distances = ranking.classes, ranking.distances
+    strangeness = np.maximum(distances[:, 0] - _NEAR, 0) * _STRANGENESS >> 4
+    tolls = doubts - pooled(np.stack([doubts, np.zeros_like(doubts)], axis=1)) + strangeness - distances[:, 0]
+    stances = np.array([lattice.vertical + edge.sideways for lattice, edge in proposals], np.intp)
+    if stances.any():
+        distances = np.minimum(distances + _oddities(matcher)[stances[:, None], classes], FAR)
+        order = distances.argsort(axis=1, kind="stable")
+        classes, distances = np.take_along_axis(classes, order, 1), np.take_along_axis(distances, order, 1)
+    tolls += distances[:, 0]
+    columns = doubts.tolist(), tolls.tolist(), roots(nodes[kept]), classes.tolist(), distances.tolist()
+    for (lattice, edge), *found in zip(proposals, *columns, strict=True):
+        edge.doubt, edge.toll, edge.features, edge.classes, edge.distances = found
+        if edge.distances[0] < FAR:
+            lattice.edges.append(edge)
+
+
+@functools.lru_cache(maxsize=2)
+def _oddities(matcher: Matcher) -> NDArray[np.int32]:
+    """What each class pays for standing in a level line, upright in a column, and on its side in one."""
+    costs = np.zeros((3, len(matcher.chars)), np.int32)
+    costs[2] = FAR
+    for number, char in enumerate(matcher.chars[: matcher.listed]):
+        if char in _TURNED:
+            costs[1:, number] = 4 * NAT, 0
+        elif char.isascii() and char.isalnum():
+            costs[1:, number] = 0, 3 * NAT
+        elif char in charsets.JAMO:  # far likelier a bracket, or half a syllable
+            costs[1, number] = 3 * NAT
+    return costs
 
 
 def _merged(spans: list[Span]) -> list[Span]:

@@ -18,10 +18,10 @@ from host_tools.formats import build_job, build_result, parse_job, parse_result
 from host_tools.images import Scan
 from host_tools.matching import geometry
 from host_tools.matching.confidence import REJECT, confidence
-from host_tools.matching.matcher import Matcher, load_matcher
+from host_tools.matching.matcher import FAR, Matcher, load_matcher
 from host_tools.page import Direction, Layout, Sheet, TextLine, lay_out, prepare, sample_glyphs
 from host_tools.reading.adapting import adapt
-from host_tools.reading.decoding import Choice, Context, decode
+from host_tools.reading.decoding import Choice, Context, Trellis
 from host_tools.reading.language import Language
 from host_tools.reading.lattice import Extractor, Lattice, grow
 from host_tools.reading.spacing import find_spaces
@@ -35,6 +35,8 @@ _LARGEST_SIZE = 160
 """A line of larger characters is reduced before it is cut."""
 _JOB_GLYPHS = 8192
 _PROBES = 24
+_PLAINLY_UPRIGHT = 45
+"""A mean distance that no turned page comes down to."""
 _READABLE, _READABLE_MARKS = 350, 600
 """A line whose mean confidence is under this is not text; dirt passes for marks more easily."""
 
@@ -115,21 +117,29 @@ class Reader:
         glyphs = sample_glyphs(sheet, _PROBES)
         if not glyphs:
             return 0
-        turned = [np.rot90(glyph, quarters) for quarters in range(4) for glyph in glyphs]
-        described = geometry.describe(*np.array([glyph.shape for glyph in turned]).T)
-        points, _ = self._matcher.project(extract(turned), described)
-        distances = self._matcher.rank(points, 1, thorough=np.zeros(len(points), np.bool_)).distances
-        totals = np.minimum(distances, REJECT).reshape(4, -1).sum(axis=1)
-        totals[0] -= 30 + 2 * len(glyphs)  # most pages are upright: it takes evidence to turn one
-        return 90 * int(totals.argmin())
+
+        def mean_distance(quarters: int) -> int:
+            turned = [np.rot90(glyph, quarters) for glyph in glyphs]
+            described = geometry.describe(*np.array([glyph.shape for glyph in turned]).T)
+            points, _ = self._matcher.project(extract(turned), described)
+            distances = self._matcher.rank(points, 1, thorough=np.zeros(len(points), np.bool_)).distances
+            return int(np.minimum(distances, REJECT).sum()) // len(glyphs)
+
+        upright = mean_distance(0)
+        if upright < _PLAINLY_UPRIGHT:
+            return 0
+        # Most pages are upright: it takes evidence to turn one.
+        return 90 * int(np.argmin([upright - 3 - 30 // len(glyphs), *map(mean_distance, (1, 2, 3))]))
 
     def _read_lines(self, layout: Layout, extract: Extractor) -> tuple[Line, ...]:
         found = [line for line in layout.lines if line.ink.any()]
         lattices = [_lattice(line) for line in found]
         grow(lattices, extract, self._matcher)
-        paths = decode(lattices, self._context)
-        if self._adapt and adapt(paths):
-            paths = decode(lattices, self._context)
+        trellis = Trellis(lattices, self._context)
+        paths = trellis.decode()
+        if self._adapt and (choices := [choice for path in paths for choice in path]):
+            trellis.adjust(choices, adapt(choices))
+            paths = trellis.decode()
         spaces = find_spaces(lattices, paths, self._matcher, self._context)
         lines = [self._line(*parts) for parts in zip(found, paths, spaces, strict=True) if parts[1]]
         lines = [line for line in lines if _is_text(line)]
@@ -141,7 +151,8 @@ class Reader:
         for choice, box, space in zip(path, boxes, spaces, strict=True):
             edge = choice.edge
             sure = confidence(choice.share, edge.distances[choice.rank], edge.doubt)
-            candidates = tuple(map(Candidate, [names[number] for number in edge.classes], edge.distances))
+            ranked = zip(edge.classes, edge.distances, strict=True)
+            candidates = tuple([Candidate(names[number], far) for number, far in ranked if far < FAR])
             glyph = edge.glyph.copy() if self._keep_glyphs else None
             chars.append(Char(names[choice.number], box, sure, candidates, space, glyph))
         lefts, tops, rights, bottoms = zip(*boxes, strict=True)
