@@ -14,10 +14,9 @@ from typing import TYPE_CHECKING
 
 from host_tools.bench.common import CpuTimer
 from host_tools.cli.common import Progress, positive, print_table
-from host_tools.training.fonts import FACES
 
 if TYPE_CHECKING:
-    from host_tools.training.script import Sample
+    from host_tools.training.specimens import Sample
 
 EXAMPLE = """
 hanboard bench script
@@ -34,7 +33,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--faces",
         nargs=2,
-        choices=FACES,
         default=("UnBatang", "UnDotum"),
         metavar=("MYEONGJO", "GOTHIC"),
         help="by name; default: UnBatang UnDotum, which nothing is fitted on",
@@ -47,10 +45,11 @@ def run(args: argparse.Namespace) -> int:
     import numpy as np
 
     from host_tools.charsets import HANGUL, HANJA
-    from host_tools.training.script import OTHERS, clean_samples, worn_samples
+    from host_tools.training.script import OTHERS
+    from host_tools.training.specimens import clean_samples, face_named, worn_samples
     from host_tools.training.wear import Press
 
-    faces = [FACES[name] for name in args.faces]
+    faces = [face_named(name) for name in args.faces]
     sets = {"hangul": HANGUL[:: args.every], "hanja": HANJA[:: args.every], "other": OTHERS}
     cases = [(script, face) for script in sets for face in faces]
     press, tally, mixed = Press(np.random.default_rng(1), 96), _Tally(args.dict), []
@@ -60,7 +59,7 @@ def run(args: argparse.Namespace) -> int:
                 tally.add(
                     list(clean_samples(face, sets[script], [size])), script, face.name, f"{size} px", "all"
                 )
-            worn = list(worn_samples(face, sets[script], press))
+            worn = list(worn_samples(face, sets[script], press, dense=script == "hanja"))
             tally.add(worn, script, face.name, "worn")
             mixed += worn[:: 4 if script == "hanja" else 1]
             progress(done, len(cases))

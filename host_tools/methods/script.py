@@ -13,7 +13,8 @@ from firmware.bitmap import Bitmap
 from firmware.script import PAPER, Referee, Script, Thresholds, decide
 from host_tools.errors import InputError
 from host_tools.files import StrPath
-from host_tools.formats import Dictionary, load_dictionary
+from host_tools.formats import Dictionary
+from host_tools.methods.tables import typed_tables
 
 __all__ = ["Script", "tell_script", "tell_scripts"]
 
@@ -42,18 +43,15 @@ def tell_script(glyph: Bitmap, thresholds: str = "best", dictionary: StrPath | N
     return tell_scripts([glyph], thresholds, dictionary)[0]
 
 
-def to_dictionary(thresholds: Thresholds, referee: Referee, notes: dict[str, str]) -> Dictionary:
+def to_dictionary(thresholds: Thresholds, referee: Referee) -> Dictionary:
     """What `load_tables` reads, once it is saved."""
     tables = {"thresholds": np.array(thresholds, np.uint8), **dataclasses.asdict(referee)}
-    return Dictionary("script", (), tables, notes)
+    return Dictionary("script", (), tables)
 
 
 def load_tables(path: StrPath) -> tuple[Thresholds, Referee]:
     """The fitted thresholds and the referee in a dictionary file."""
-    tables = load_dictionary(path, "script").tables
-    for name, kind in {"thresholds": np.uint8, **_TYPES}.items():
-        if name not in tables or tables[name].dtype != kind:
-            raise InputError(path, f"it has no table {name!r} of {kind.__name__}")
+    tables = typed_tables(path, "script", {"thresholds": np.uint8, **_TYPES})
     if tables["thresholds"].shape != (len(PAPER),):
         raise InputError(path, f"it must have {len(PAPER)} thresholds")
     try:

@@ -5,10 +5,7 @@ python -m host_tools.training.script -o host_tools/data/script.dict
 
 from __future__ import annotations
 
-import argparse
-import sys
-from collections.abc import Iterator, Sequence
-from pathlib import Path
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,23 +16,26 @@ from firmware.script.referee import CLASSES, HANJA, INPUTS, OTHER, SHIFT, Refere
 from firmware.script.rules import NEVER, PAPER, STEPS, Thresholds, fired
 from firmware.script.runs import Flags, Tables, run_tables
 from host_tools import charsets
-from host_tools.errors import HanboardError
-from host_tools.formats import save_dictionary
+from host_tools.formats import Dictionary
 from host_tools.methods.script import to_dictionary
-from host_tools.training.fonts import FACES, TRAINING_FAMILIES, Face, render
-from host_tools.training.wear import Draughtsman, Press
+from host_tools.training.fonts import Face
+from host_tools.training.specimens import (
+    DISPLAY_FACES,
+    SIZES,
+    TEXT_FACES,
+    Sample,
+    clean_samples,
+    pick,
+    run_command,
+    worn_samples,
+)
+from host_tools.training.wear import Press
 
 OTHERS = charsets.DIGITS + charsets.LATIN + charsets.CIRCLED + charsets.PUNCTUATION
-SIZES = (30, 36, 42, 50, 70, 100)
 
-_TEXT_FACES = """NanumMyeongjo NanumMyeongjo-YetHangul NanumGothic NanumBarunGothic NotoSerifCJK-Regular
-    NotoSansCJK-Regular BaekmukBatang BaekmukDotum BaekmukGulim D2Coding""".split()  # noqa: SIM905
-_DISPLAY_FACES = ("BaekmukHeadline", "NotoSerifCJK-Black", "NotoSansCJK-Black")
 _HANGUL_WEIGHT = 6  # the paper misses Hanja about six times as often as Hangul, and so may we
 _UNITS = 192
 _HANJA = frozenset(charsets.HANJA)
-
-Sample = tuple[str, Bitmap]
 
 
 def class_of(char: str) -> int:
@@ -43,32 +43,6 @@ def class_of(char: str) -> int:
     if is_syllable(char):
         return layout_of(char) - 1
     return HANJA if char in _HANJA else OTHER
-
-
-def pick(chars: str, count: int, rng: np.random.Generator) -> list[str]:
-    """`count` of these characters, none twice before all are used."""
-    return [chars[k] for k in np.resize(rng.permutation(len(chars)), count)]
-
-
-def clean_samples(face: Face, chars: Sequence[str], sizes: Sequence[int]) -> Iterator[Sample]:
-    """The characters that the face has, drawn at the sizes in turn."""
-    for number, char in enumerate(chars):
-        glyph = render(face, char, sizes[number % len(sizes)])
-        if glyph is not None and glyph.size:
-            yield char, glyph
-
-
-def worn_samples(face: Face, chars: Sequence[str], press: Press, times: int = 1) -> Iterator[Sample]:
-    """The characters of one script that the face has, each worn `times` times."""
-    draughtsman = Draughtsman(face)
-    drawn = [(char, drawing) for char in chars if (drawing := draughtsman(char)) is not None] * times
-    for start in range(0, len(drawn), 24):
-        batch, drawings = zip(*drawn[start : start + 24], strict=True)
-        kind = class_of(batch[0])
-        worn = press(list(drawings), dense=kind == HANJA, italic=kind == OTHER and start % 240 == 24)
-        yield from (
-            (char, crop(ink).copy()) for char, ink in zip(batch, worn.bitmaps, strict=True) if ink.any()
-        )
 
 
 def fit_thresholds(samples: Sequence[Sample], rng: np.random.Generator, trials: int = 150) -> Thresholds:
@@ -155,7 +129,7 @@ def train_referee(
 
 def rule_samples(face: Face, rng: np.random.Generator) -> list[Sample]:
     """Clean Hangul and Hanja, for the thresholds. Half the syllables are given other proportions."""
-    hangul, hanja = (1000, 400) if face.name in _TEXT_FACES else (150, 0)
+    hangul, hanja = (1000, 400) if face.name in TEXT_FACES else (150, 0)
     samples = clean_samples(
         face, pick(charsets.HANGUL, hangul, rng) + pick(charsets.HANJA, hanja, rng), SIZES
     )
@@ -175,7 +149,7 @@ def _stretch(glyph: Bitmap, rng: np.random.Generator) -> Bitmap:
 
 def referee_samples(face: Face, press: Press, rng: np.random.Generator) -> list[Sample]:
     """Clean and worn glyphs of every class, and some noise."""
-    share = 3 if face.name in _TEXT_FACES else 1
+    share = 3 if face.name in TEXT_FACES else 1
     samples: list[Sample] = []
     for chars, count in (
         (charsets.HANGUL, 350),
@@ -185,26 +159,15 @@ def referee_samples(face: Face, press: Press, rng: np.random.Generator) -> list[
     ):
         chosen = pick(chars, count * share, rng)
         samples += clean_samples(face, chosen[::2], (20, 24, *SIZES))
-        samples += worn_samples(face, chosen, press, times=2)
+        samples += worn_samples(face, chosen, press, times=2, dense=chars is charsets.HANJA)
     for side in rng.integers(16, 80, 12):
         samples.append(("", crop(rng.random((side, side)) < rng.uniform(0.1, 0.95))))
     return samples
 
 
-def main() -> None:
-    """The command."""
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("-o", "--output", type=Path, required=True, metavar="FILE")
-    parser.add_argument("--leave-out", choices=TRAINING_FAMILIES, help="a family to keep for validation")
-    args = parser.parse_args()
-    families = [family for family in TRAINING_FAMILIES if family != args.leave_out]
-    faces = [face for face in FACES.values() if face.family in families and face.style != "pen"]
-    rng = np.random.default_rng(0)
-    plain = [
-        sample for face in faces if face.name not in _DISPLAY_FACES for sample in rule_samples(face, rng)
-    ]
+def train(faces: Sequence[Face], rng: np.random.Generator) -> Dictionary:
+    """The thresholds first, since the referee hears the steps."""
+    plain = [sample for face in faces if face.name not in DISPLAY_FACES for sample in rule_samples(face, rng)]
     thresholds = fit_thresholds(plain, rng)
     press = Press(rng)
     inputs, classes = [], []
@@ -212,13 +175,8 @@ def main() -> None:
         samples = referee_samples(face, press, rng)
         inputs.append(measure(samples, thresholds))
         classes += [class_of(char) for char, _ in samples]
-    referee = train_referee(np.concatenate(inputs), np.array(classes), rng)
-    save_dictionary(args.output, to_dictionary(thresholds, referee, {"families": " ".join(families)}))
-    print(f"{len(plain):,} glyphs fitted {thresholds}\n{len(classes):,} glyphs trained the referee")
+    return to_dictionary(thresholds, train_referee(np.concatenate(inputs), np.array(classes), rng))
 
 
 if __name__ == "__main__":
-    try:
-        main()
-    except HanboardError as error:
-        sys.exit(str(error))
+    run_command(__doc__, train)
