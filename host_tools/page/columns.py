@@ -40,6 +40,7 @@ from host_tools.page.phrases import Phrases
 # Lengths are in character sizes.
 _SPACE = 1.9  # the widest gap within running text
 _PROSE = 9.5  # the shortest line of running text
+_ITEM = 4.5  # the shortest line of a list or of verse
 _MOST_CHANNELS = 60  # tried in one region, tallest first
 
 
@@ -110,11 +111,14 @@ class Columns:
                 return [everything]
         return pages
 
+    def _stretch_numbers(self, boxes: Boxes) -> Ints:
+        """Group phrases that no more than a word space parts."""
+        core = grow(boxes, _SPACE / 2 * self._size, -0.3 * sides(boxes, Y))
+        return connect(len(boxes), *overlapping(core, self._size))
+
     def _stretches(self, chosen: Ints) -> tuple[Boxes, Floats]:
         """The boxes and lengths of the stretches of running text that these phrases make."""
-        boxes = self._boxes[chosen]
-        core = grow(boxes, _SPACE / 2 * self._size, -0.3 * sides(boxes, Y))
-        stretches = enclose(boxes, connect(len(boxes), *overlapping(core, self._size)))
+        stretches = enclose(self._boxes[chosen], self._stretch_numbers(self._boxes[chosen]))
         return stretches, sides(stretches, X) / self._size
 
     def _gutter(self, region: Ints) -> _Gutter | None:
@@ -123,7 +127,7 @@ class Columns:
         if sides(enclose(boxes, np.zeros(len(boxes), np.intp)), X)[0] < 11 * size:
             return None
         best, best_score = None, 0.0
-        for gutter in self._channels(boxes):
+        for gutter in self._channels(region):
             height = gutter.bottom - gutter.top
             if 2 * height <= best_score:
                 break
@@ -132,31 +136,34 @@ class Columns:
                 best, best_score = gutter, score
         return best and self._trimmed(boxes, self._extended(boxes, best))
 
-    def _channels(self, boxes: Boxes) -> Iterator[_Gutter]:
-        size = self._size
-        seeds = boxes[boxes[:, LEFT] > boxes[:, LEFT].min() + 5 * size]
-        walls = np.concatenate([boxes, self._level])
+    def _channels(self, region: Ints) -> list[_Gutter]:
+        """The white channels with enough text on both sides to be worth weighing, tallest first."""
+        boxes, size = self._boxes[region], self._size
+        stretch = self._stretch_numbers(boxes)
+        stretches = enclose(boxes, stretch)[stretch]
+        ahead, behind = (
+            (stretches[:, RIGHT] - boxes[:, LEFT]) / size,
+            (boxes[:, RIGHT] - stretches[:, LEFT]) / size,
+        )
+        opening = (ahead >= _PROSE) & (stretches[:, LEFT] == boxes[:, LEFT])
+        seeds = boxes[(boxes[:, LEFT] > boxes[:, LEFT].min() + 5 * size) & (ahead >= _ITEM)]
+        walls, y = np.concatenate([boxes, self._level]), centres(boxes, Y)
+        outer = boxes[:, TOP].min() - size / 2, boxes[:, BOTTOM].max() + size / 2
         lanes = np.round((seeds[:, LEFT] - 0.45 * size) / (0.25 * size)).astype(np.intp)
         found: dict[tuple[float, float, int], _Gutter] = {}
         for inside in members(lanes):
             x = lanes[inside[0]] * 0.25 * size
-            met = np.sort(
-                centres(walls[(walls[:, LEFT] < x + 0.15 * size) & (walls[:, RIGHT] > x - 0.15 * size)], Y)
-            )
-            ends = np.concatenate(
-                [[boxes[:, TOP].min() - size / 2], met, [boxes[:, BOTTOM].max() + size / 2]]
-            )
-            ends = ends.clip(ends[0], ends[-1])
+            met = walls[(walls[:, LEFT] < x + 0.15 * size) & (walls[:, RIGHT] > x - 0.15 * size)]
+            ends = np.sort(np.concatenate([outer, centres(met, Y).clip(*outer)]))
+            starting = (boxes[:, LEFT] > x) & (boxes[:, LEFT] < x + 2 * size) & (ahead >= _ITEM)
+            ending = (boxes[:, RIGHT] < x) & (behind >= _ITEM)
             for place in set(np.searchsorted(ends, centres(seeds[inside], Y)).tolist()):
                 top, bottom = ends[place - 1] + size / 2, ends[place] - size / 2
-                if bottom - top > 2 * size:
-                    y = centres(boxes, Y)
-                    before = np.count_nonzero((boxes[:, RIGHT] < x) & (y >= top) & (y <= bottom))
-                    found.setdefault((top, bottom, int(before)), _Gutter(x, top, bottom))
-        tallest = sorted(
-            (gutter for key, gutter in found.items() if key[2] > 1), key=lambda g: g.top - g.bottom
-        )
-        yield from tallest[:_MOST_CHANNELS]
+                beside = (y >= top) & (y <= bottom)
+                before, after = int(np.count_nonzero(beside & ending)), beside & starting
+                if before > 1 and (np.count_nonzero(after) > 2 or (after & opening).any()):
+                    found.setdefault((top, bottom, before), _Gutter(x, top, bottom))
+        return sorted(found.values(), key=lambda gutter: gutter.top - gutter.bottom)[:_MOST_CHANNELS]
 
     def _width_if_gutter(self, region: Ints, gutter: _Gutter) -> float:
         """The channel's width if it parts two columns of text, and otherwise 0."""
@@ -200,7 +207,7 @@ class Columns:
         prose |= gutter.bottom - gutter.top > 0.7 * self._height and both(8) >= max(3, 0.4 * rows)
         ending = fewer >= 1 and fewer >= 0.5 * rows and more >= 6 and more >= 3 * rows
         # Short lines are columns too if a lone rule parts them, or if they do not share their rows.
-        items = both(4.5)
+        items = both(_ITEM)
         offsets = np.abs(centres(left, Y)[:, None] - centres(right, Y))
         shared = int((offsets.min(axis=1) < 0.25 * size).sum())
         lists = items >= max(6, 0.5 * rows) and (shared < 0.5 * rows or (ruled and self._lone(gutter, boxes)))
@@ -248,7 +255,7 @@ class Columns:
         return _Gutter(gutter.x, top + self._size / 2, bottom - self._size / 2)
 
     def _trimmed(self, boxes: Boxes, gutter: _Gutter) -> _Gutter:
-        """Leave out a title, a running head or a footer: one row of short items that is large or stands clear."""
+        """Leave out a title, a running head or a footer: one short row that is large or stands clear."""
         y = centres(boxes, Y)
         beside = boxes[(y >= gutter.top) & (y <= gutter.bottom)]
         beside = beside[np.argsort(beside[:, TOP])]

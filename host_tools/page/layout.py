@@ -119,7 +119,7 @@ def _lines(sheet: Sheet, pieces: Components, quarters: int, vertical: bool) -> l
                 continue  # a scrap of a rule
             line[row] = len(blocks)
             blocks.append(block)
-    frame = Frame(pieces, vertical, sheet.back @ to_sheet, sheet.scan.grey.shape)
+    frame = Frame(pieces, vertical, sheet.back @ to_sheet, sheet.scan.grey.shape, sheet.lean)
     return draw_lines(frame, line[phrases.of], blocks, size)
 
 

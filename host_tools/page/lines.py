@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,14 +10,12 @@ from numpy.typing import ArrayLike
 
 from firmware.bitmap import Bitmap
 from host_tools.page.boxes import (
-    BOTTOM,
     LEFT,
     RIGHT,
     TOP,
     Boxes,
     Floats,
     Ints,
-    Mask,
     X,
     Y,
     centres,
@@ -41,6 +40,8 @@ class Frame:
     """The matrix that takes (x, y, 1) here to the scan."""
 
     scan_shape: tuple[int, ...]
+    lean: float
+    """Degrees counter-clockwise by which the lines still slope."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,12 +89,13 @@ def draw_lines(frame: Frame, line: Ints, blocks: list[int], size: float) -> list
     paths = np.bincount(stack, pieces.path)
     rows = members(stack_line)
 
-    drops = np.zeros(len(stacks), np.intp)
-    heights, sure = np.zeros(len(rows)), np.zeros(len(rows), np.bool_)
+    sag = -math.tan(math.radians(frame.lean)) * centres(stacks, X)
+    heights, syllables = np.zeros(len(rows)), np.zeros(len(rows), np.intp)
     for number, row in enumerate(rows):
-        heights[number], sure[number] = _height(stacks[row], paths[row])
-        drops[row] = _drops(stacks[row], heights[number])
-    sizes = _sizes(heights, sure, size)
+        heights[number], syllables[number] = _height(stacks[row], paths[row])
+        sag[row] += _bend(stacks[row], sag[row], heights[number])
+    drops = np.round(sag).astype(np.intp)
+    sizes = _sizes(heights, syllables, size)
     if frame.vertical:  # what was measured is the syllables' width, and they are a little taller than wide
         sizes = np.clip(size, sizes, 1.12 * sizes)
 
@@ -112,7 +114,7 @@ def draw_lines(frame: Frame, line: Ints, blocks: list[int], size: float) -> list
         ink = canvas[number].reshape(height[number], width[number])
         left, top = outline[number, :2]
         drop = np.repeat(drops[row], np.diff(stacks[row, LEFT], append=outline[number, RIGHT]))
-        if longest[number] > 0.7 * sizes[number] and height[number] > 1.03 * sizes[number]:
+        if longest[number] > (0.7 if height[number] > 1.06 * sizes[number] else 1.2) * sizes[number]:
             ink, dx, dy = strip_underlines(ink, sizes[number], frame.vertical)
             left, top, drop = left + dx, top + dy, drop[dx:]
         back = frame.back @ np.array([[1, 0, left], [0, 1, top], [0, 0, 1]])
@@ -133,45 +135,44 @@ def _stacks(boxes: Boxes, line: Ints) -> Ints:
     return stack
 
 
-def _height(stacks: Boxes, paths: Ints) -> tuple[float, bool]:
-    """The height of a line's tall characters, and whether enough of them are as intricate as syllables."""
-    height = sides(stacks, Y)
+def _height(stacks: Boxes, paths: Ints) -> tuple[float, int]:
+    """The height of a line's tall characters, and how many are syllables, by their width and intricacy."""
+    width, height = sides(stacks, X), sides(stacks, Y)
     tall = quantile(height, 0.8, np.minimum(paths, 5 * quantile(height, 0.7)))
     full = (height > 0.85 * tall) & (height < 1.2 * tall)
-    intricate = full & (sides(stacks, X) > 0.72 * height) & (paths > 3.3 * height)
-    return quantile(height[full], 0.55), bool(intricate.sum() >= max(2, 0.2 * full.sum()))
+    syllables = np.count_nonzero(full & (width > 0.72 * height) & (paths > 3.3 * height))
+    return quantile(height[full], 0.55), int(syllables) if syllables >= 0.2 * np.count_nonzero(full) else 0
 
 
-def _sizes(heights: Floats, sure: Mask, size: float) -> Floats:
+def _sizes(heights: Floats, syllables: Ints, size: float) -> Floats:
     """A line of digits, jamo or a word or two takes its size from the nearest lines that show theirs."""
     sizes = heights.copy()
-    known = np.flatnonzero(sure)
-    for number in np.flatnonzero(~sure):
+    known = np.flatnonzero(syllables >= 4)
+    for number in np.flatnonzero(syllables < 4):
         nearby = heights[known[np.argsort(np.abs(known - number), kind="stable")[:5]]]
         usual = quantile(nearby, 0.5) if len(nearby) else size
-        if heights[number] < 1.12 * usual:
+        if (0.7 if syllables[number] >= 2 else 0) * usual < heights[number] < 1.12 * usual:
             sizes[number] = usual
     return sizes
 
 
-def _drops(stacks: Boxes, height: float) -> Ints:
-    """How far each stack lies below the level, by a line or a curve through the tall ones."""
+def _bend(stacks: Boxes, sag: Floats, height: float) -> Floats:
+    """How much lower than `sag` each stack lies, by a line or a curve through the tall ones."""
     tall = np.abs(sides(stacks, Y) - height) < 0.17 * height
-    x = centres(stacks, X)
-    count = int(tall.sum())
-    if count < 4 or np.ptp(x[tall]) < 4 * height:
-        return np.zeros(len(stacks), np.intp)
-    x = (2 * (x - x[tall][0]) / np.ptp(x[tall]) - 1).clip(-1.15, 1.15)
-    y = (stacks[tall, TOP] + stacks[tall, BOTTOM]) / 2
-    y = y - y.mean()
-    fitted, error = np.zeros(len(stacks)), float(y @ y)
+    x, y = centres(stacks, X), (centres(stacks, Y) - sag)[tall]
+    fitted, count = np.zeros(len(stacks)), len(y)
+    if count < 4 or (length := x[tall][-1] - x[tall][0]) < 4 * height:
+        return fitted
+    x = (2 * (x - x[tall][0]) / length - 1).clip(-1.15, 1.15)
+    y -= y.mean()
+    error = float(y @ y)
     for terms in (2, 3, 5):
-        if count < 3 * terms - 2 or error < count * (0.03 * height) ** 2:
+        if count < 3 * terms - 2 or error < count * (0.04 * height) ** 2:
             break
         powers = np.vander(x, terms)
         known = powers[tall]
         curve = powers @ np.linalg.solve(known.T @ known + 1e-9 * np.eye(terms), known.T @ y)
         missed = float(((y - curve[tall]) ** 2).sum())
-        if missed < error * (0.7 - terms / count) and np.ptp(curve) > 0.1 * height:
+        if missed < error * (0.8 - terms / count) and np.ptp(curve) > 0.1 * height:
             fitted, error = curve, missed
-    return np.round(fitted).astype(np.intp)
+    return fitted

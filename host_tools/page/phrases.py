@@ -42,6 +42,7 @@ from host_tools.page.measure import pen_width
 _MARK = 0.3  # a piece shorter than this each way joins a phrase but never links two
 _LONE_MARK = 0.42  # and a chain shorter than this is a comma or a quote
 _LINK = 0.8
+_LONGEST_ELLIPSIS = 12  # dots
 _TALLEST = 1.25  # of a line
 _CRUMB = 0.055  # the side of a square of ink too small for a full stop
 
@@ -156,7 +157,7 @@ def _join_layers(outline: Boxes, extents: Floats, broad: Floats, phrase: Ints, s
 def _attach_marks(pieces: Components, boxes: Boxes, of: Ints, outline: Boxes, size: float) -> None:
     """Give dots, commas, quotes and crumbs of strokes to the nearest phrase, and leave specks without one."""
     marks, body = np.flatnonzero(of < 0), np.flatnonzero(of >= 0)
-    mark, piece = meeting(grow(boxes[marks], size, 0.6 * size), boxes[body], 2 * size)
+    mark, piece = meeting(grow(boxes[marks], 0.85 * size, 0.6 * size), boxes[body], 2 * size)
     mark, piece = marks[mark], body[piece]
     across, down = (np.maximum(gaps(boxes[mark], boxes[piece], axis), 0) / size for axis in (X, Y))
     line = outline[of[piece]]
@@ -171,16 +172,26 @@ def _attach_marks(pieces: Components, boxes: Boxes, of: Ints, outline: Boxes, si
     on_stroke = (np.maximum(across, down) <= 0.05) & (outside == 0)
     free = flags(len(boxes), mark[placed]) & ~flags(len(boxes), mark[on_stroke])
     speck = _speck_area(pieces.area[strays], pieces.area[free], size)
-    placed &= (pieces.area[mark] > speck) | (on_stroke & (len(strays) < 0.25 * len(body)))
+    # A thin face's stops and quotes are no larger than specks. The reader can pass over a speck, but cannot
+    # restore a stop, so unless the page is filthy they are kept wherever one could stand.
+    depth = (middle - centres(boxes[piece], Y)) / size
+    stop = (across < 0.4) & (np.abs(depth) > 0.22) & (pieces.area[mark] > (0.8 * _CRUMB * size) ** 2)
+    stop &= (depth < 0) | (boxes[mark, RIGHT] > boxes[piece, LEFT])
+    placed &= (pieces.area[mark] > speck) | ((on_stroke | stop) & (len(strays) < 0.15 * len(body)))
     mark, piece = mark[placed], piece[placed]
     best = cheapest((across + 2 * down + 4 * outside)[placed], mark)
     of[mark[best]] = of[piece[best]]
 
-    # An ellipsis reaches further than its first dot.
+    # An ellipsis, and the stop and quote after it, reach further than the first dot.
     dots = marks[pieces.area[marks] > speck]
-    first, second = overlapping(grow(boxes[dots], 0.3 * size, 0), size)
-    row = connect(len(dots), first, second)
-    of[dots] = np.where(of[dots] < 0, most(of[dots] + 1, row, len(dots))[row] - 1, of[dots])
+    first, second = overlapping(grow(boxes[dots], 0.22 * size, 0.4 * size), size)
+    dot, before = dots[np.concatenate([first, second])], dots[np.concatenate([second, first])]
+    for _ in range(_LONGEST_ELLIPSIS):
+        onward = (of[dot] < 0) & (of[before] >= 0)
+        onward[onward] = gaps(boxes[dot[onward]], outline[of[before[onward]]], Y) < 0
+        if not onward.any():
+            break
+        of[dot[onward]] = of[before[onward]]
 
 
 def _speck_area(strays: Ints, on_lines: Ints, size: float) -> float:

@@ -8,6 +8,10 @@ import numpy as np
 
 from host_tools.images.scan import Grey
 from host_tools.page.boxes import (
+    BOTTOM,
+    LEFT,
+    RIGHT,
+    TOP,
     Boxes,
     Floats,
     Ints,
@@ -31,15 +35,17 @@ from host_tools.page.boxes import (
 from host_tools.page.components import Components, from_bitmap, from_pixels
 from host_tools.page.grids import close, pool, spread
 from host_tools.page.measure import stroke_like
+from host_tools.page.tone import smooth
 
 # Lengths are in character sizes.
 _LARGEST_CHARACTER = 9
 _DOT = 0.22
 _SCREEN = 7  # dots to the area of a character, over nine such areas
 _MOST_BANDS = 200
+_LIGHT = 0.66  # of a band's tone; ink creeps into light strokes, so this favours them
 
 
-def lift_reversed(pieces: Components, size: float) -> tuple[Components, Components]:
+def lift_reversed(pieces: Components, tone: Grey, size: float) -> tuple[Components, Components]:
     """The page without its dark bands that hold light writing, and that writing as ink."""
     heavy = (
         (shorter_sides(pieces.boxes) > 0.9 * size)
@@ -53,7 +59,8 @@ def lift_reversed(pieces: Components, size: float) -> tuple[Components, Componen
         box = pieces.boxes[index]
         if gone[index] or math.prod(box[2:] - box[:2]) > 0.8 * math.prod(pieces.shape) > 900 * size**2:
             continue  # dealt with already, or the scan's black border
-        holes = from_bitmap(~pieces.paint(box))
+        shades = smooth(tone[box[TOP] : box[BOTTOM], box[LEFT] : box[RIGHT]])
+        holes = from_bitmap(shades < _LIGHT * quantile(shades[::3, ::3], 0.95))
         letters, bands = _light_writing(holes, size)
         if not len(bands):
             continue
@@ -153,7 +160,9 @@ class Pictures:
             & (longer > 1.6 * size)
             & (solid | ((pieces.extent > 4 * size) & (shorter_sides(pieces.boxes) > 1.5 * size)))
         )
-        shape |= tangled | (odd & ~self._in_company(pieces, odd))
+        shorter = shorter_sides(pieces.boxes)
+        slab = (shorter > 1.2 * size) & (longer > 6 * size) & (pieces.area > 0.6 * shorter * longer)
+        shape |= tangled | slab | (odd & ~self._in_company(pieces, odd))
         width, height = sides(pieces.boxes, X), sides(pieces.boxes, Y)
         border = (width > 0.9 * pieces.shape[1]) | (height > 0.9 * pieces.shape[0])
         figure = shape & ~border & (np.minimum(width, height) > 2.5 * size)

@@ -77,7 +77,7 @@ def prepare(scan: Scan) -> Sheet:
     size *= page.scale
 
     pictures = Pictures(page.pieces.shape, size)
-    pieces, light = lift_reversed(page.this_side(size), size)
+    pieces, light = lift_reversed(page.this_side(size), page.tone, size)
     back = page.back
     pictures.find_greys(scan.grey, back, reverse)
     del page

@@ -62,7 +62,7 @@ def printed(pieces: Components, tone: Grey, size: float) -> tuple[Mask, int]:
     cores = most(middles, pieces.label, len(pieces))
     dark: Mask = cores >= _CORE
     faint = np.flatnonzero(~dark)
-    beside, _ = meeting(grow(pieces.boxes[faint], 0.25 * size, 0.25 * size), pieces.boxes[dark], size)
+    beside, _ = meeting(grow(pieces.boxes[faint], 0.35 * size, 0.35 * size), pieces.boxes[dark], size)
     kept = dark | flags(len(pieces), faint[beside])
     ghosts = cores[~kept & (pieces.extent > 0.25 * size)]
     return kept, min(int(quantile(ghosts, 0.9)) + 8, _EDGE) if len(ghosts) > 12 + 0.01 * dark.sum() else 0

@@ -27,7 +27,7 @@ def strip_underlines(ink: Bitmap, size: float, vertical: bool) -> tuple[Bitmap, 
     beyond = np.maximum(row - (top + band), top - row if vertical else -height) / size
     ruled = (beyond > 0.06) & (length > 0.85 * size)
     if not vertical:  # there, the stems of welded syllables look the same
-        ruled |= (beyond > -0.04) & (length > 1.7 * size)
+        ruled |= ((beyond > -0.07) | (row == height - 1)) & (length > 1.7 * size)
     if height < 4 or not ruled.any():
         return ink, 0, 0
     clean = ink.copy()
