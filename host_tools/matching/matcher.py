@@ -68,7 +68,7 @@ class Matcher:
         self._projection = Projection(tables)
         prototypes = tables["prototypes"]
         self.dimensions = size = self._projection.dimensions
-        if prototypes.shape != (len(dictionary.chars), size) or "" in dictionary.chars:
+        if prototypes.shape != (len(dictionary.chars), size) or set(map(len, dictionary.chars)) - {1}:
             raise ValueError("its prototypes do not match its characters")
         if tables["bearings"].shape != (len(prototypes), 3):
             raise ValueError("its bearings do not match its characters")
@@ -87,7 +87,7 @@ class Matcher:
         self.listed = len(listed)
         self.limited = only is not None
         classes = np.array([number[dictionary.chars[row]] for row in kept], np.intp)
-        codes = np.array([ord(char[0]) for char in self.chars] or [0])
+        codes = np.array([ord(char) for char in self.chars] or [0])
         self._is_syllable = (codes >= ord(ALL_HANGUL[0])) & (codes <= ord(ALL_HANGUL[-1]))
         hanja = ((codes >= 0x3400) & ~self._is_syllable)[classes]
         self._usual, self._hanja = (_Shelf(prototypes[kept][rows], classes[rows]) for rows in (~hanja, hanja))

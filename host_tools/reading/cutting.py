@@ -57,6 +57,10 @@ class Strip:
         start, end = span
         return start, min(end, self._ends[bisect_left(self._starts, end) - 1])
 
+    def cuts_ink(self, cut: int) -> bool:
+        """Whether a cut is a seam."""
+        return cut in self._seams
+
     def weight(self, span: Span) -> int:
         """Pixels of ink, taking seams as straight."""
         return self._ink_before[span[1]] - self._ink_before[span[0]]
@@ -180,6 +184,8 @@ def _trace(paid: NDArray[np.int32], places: NDArray[np.intp]) -> NDArray[np.intp
 def _valleys(tolls: NDArray[np.int32], size: int) -> list[int]:
     """Places that are cheaper than those near them, cheapest first; the middle of a level stretch."""
     margin, apart = max(size // 8, 2), max(size // 7, 2)
+    if len(tolls) < 2 * margin + 1:
+        return []
     smooth = (
         4 * tolls + np.convolve(tolls, np.ones(2 * (apart // 2) + 1, np.int32), "same") // apart
     ).tolist()

@@ -51,7 +51,7 @@ class Context:
         self._language = language
         self.blank = len(chars)
         """The class of a space, and of the ends of a line."""
-        self._ids = language.ids([*(char[0] for char in chars), " "]) if language else np.zeros(0, np.int32)
+        self._ids = language.ids([*chars, " "]) if language else np.zeros(0, np.int32)
 
     def costs(
         self, before: NDArray[np.integer], after: NDArray[np.integer]

@@ -33,6 +33,8 @@ _NEAR, _DOUBTED = 40, 100
 """A distance up to the first is usual for the right character; past the second the cut is in doubt."""
 _STRANGENESS = 5
 """How much of a distance past `_NEAR` counts against a cut, in sixteenths."""
+_SEAM = 2 * NAT
+"""Characters seldom touch."""
 _SKIP, _SKIP_INK = 3 * NAT, 500 * NAT
 
 _TURNED = "()[]{}<>《》〈〉「」『』【】〔〕―…~-:="
@@ -64,23 +66,28 @@ class Edge:
 class Lattice:
     """One line's edges."""
 
-    def __init__(self, ink: Bitmap, size: int, vertical: bool) -> None:
+    def __init__(self, ink: Bitmap, size: int, vertical: bool, middle: int | None = None) -> None:
         self.vertical = vertical
         self.strip = Strip(np.ascontiguousarray(ink.T) if vertical else ink, size)
         self.edges: list[Edge] = []
         self._tried: set[Span] = set()
-        self._guess = self.strip.first_guess()
-        self.first_edges = self.propose(self._guess)
-        self._middles = self._find_middles([edge.cutout for edge in self.first_edges])
+        self.first_edges = self.propose(self.strip.first_guess())
+        cutouts = [edge.cutout for edge in self.first_edges]
+        self._middles = self._find_middles(cutouts) if middle is None else [middle] * ink.shape[1]
+
+    def middle_at(self, place: int) -> int:
+        """The row of the line's middle."""
+        return self._middles[place]
 
     def propose(self, spans: Iterable[Span]) -> list[Edge]:
         """Edges, not yet matched, for the spans that were not tried before."""
         strip, edges = self.strip, []
         for span in spans:
-            fresh = span not in self._tried
+            if span in self._tried:
+                continue
             self._tried.add(span)
             start, stop = strip.extent(span)
-            cutout = strip.cut_out(span) if fresh and stop - start <= 2 * strip.size else None
+            cutout = strip.cut_out(span) if stop - start <= 2 * strip.size else None
             if cutout is None or max(cutout.ink.shape) > MAX_GLYPH_SIDE:
                 continue
             edges.append(Edge(span, cutout, cutout.ink.T if self.vertical else cutout.ink))
@@ -214,6 +221,7 @@ def _match(proposals: list[tuple[Lattice, Edge]], extract: Extractor, matcher: M
     columns = doubts.tolist(), tolls.tolist(), roots(nodes[kept]), classes.tolist(), distances.tolist()
     for (lattice, edge), *found in zip(proposals, *columns, strict=True):
         edge.doubt, edge.toll, edge.features, edge.classes, edge.distances = found
+        edge.toll += _SEAM * lattice.strip.cuts_ink(edge.span[1])
         if edge.distances[0] < FAR:
             lattice.edges.append(edge)
 

@@ -7,6 +7,7 @@ language tips only the close cases. Lengths are in 128ths of the line's size.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from itertools import groupby
 from statistics import median_low
@@ -24,6 +25,7 @@ _CELL = 140
 _SPACE, _LEAST_SPACE = 46, 22
 _JITTER = 7
 """The deviation of a gap between two characters whose blanks are known."""
+_APOSTROPHE = re.compile("(?<=[A-Za-z])['’](?=[a-z])")
 _ENOUGH = 6
 """Gaps that it takes to measure a line's letter spacing."""
 
@@ -77,6 +79,9 @@ def _measure(lattice: Lattice, path: list[Choice], matcher: Matcher, context: Co
     before, after = np.where(unknown, centred, before), np.where(unknown, centred, after)
     spread = np.where(unknown, np.where(wide, 4, 24), spread)
     joined, spaced = context.costs(numbers[:-1], numbers[1:])
+    text = "".join([matcher.chars[number] for number in numbers.tolist()])
+    for apostrophe in _APOSTROPHE.finditer(text):  # the language model knows it only as a closing quote
+        spaced[apostrophe.start()], spread[apostrophe.start()] = joined[apostrophe.start()], _JITTER
     columns = (
         left[1:] - right[:-1] - after[:-1] - before[1:],
         _JITTER**2 + spread[:-1] ** 2 + spread[1:] ** 2,

@@ -1,0 +1,32 @@
+"""Characters that print alike, told apart by habits of writing that reach further than a pair of neighbours."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+from host_tools.results import Char
+
+_HANGUL = "가-힣"
+
+# Where the group matches, the character becomes this one, provided that it is among its candidates.
+_RULES = [
+    (re.compile(pattern), char)
+    for pattern, char in (
+        (f"^([Oo]) .*[{_HANGUL}]", "○"),  # a bullet
+        (r"(?:^|(?<=[ “‘\"]))(l)(?=[ ’'])", "I"),  # the English word
+        (r"(?<=[A-Z])(l)(?=[A-Z]|\b(?<=[A-Z]{2}l))", "I"),
+        (r"(?<=[a-z]{2})(I)(?=[a-z]|\b)", "l"),
+    )
+]
+
+
+def follow_conventions(chars: list[Char]) -> tuple[Char, ...]:
+    """A line's characters, with those changed that a rule applies to."""
+    text = "".join([" " + char.text if char.space_before else char.text for char in chars])
+    for pattern, wanted in _RULES:
+        for match in pattern.finditer(text):
+            index = match.start(1) - text.count(" ", 0, match.start(1))
+            if any(candidate.char == wanted for candidate in chars[index].candidates):
+                chars[index] = replace(chars[index], text=wanted)
+    return tuple(chars)
