@@ -149,7 +149,10 @@ class FaultyBus:
         if fault.kind == "stuck-line":
             words[:] = words | mask if fault.level else words & (WORD_MASK ^ mask)
         elif fault.kind in _FLIPS:
-            register = MAP.at(address - self._base)
-            if register and register.role is _FLIPS[fault.kind]:
-                words[0] ^= mask
-                self._end = 0
+            offset = address - self._base
+            for register in MAP:
+                index = max(register.offset - offset, 0) // 2
+                if register.role is _FLIPS[fault.kind] and register.end > offset and index < len(words):
+                    words[index] ^= mask
+                    self._end = 0
+                    break

@@ -1,17 +1,41 @@
-"""Leaner operators for MyHDL's vector signals, which nearly halve the time of a simulation.
+"""A leaner fit between our RTL and MyHDL's simulator, which saves most of a simulation's time.
 
-MyHDL sends each operator through two classes and wraps each result in a new, checked `intbv`. These do the
-same sums on plain integers, and still refuse a value that overflows its signal. They are fitted to our own
-design after it is elaborated, so conversion, waveforms and other people's designs never see them.
+MyHDL sends each operator through two classes and wraps each result in a new, checked `intbv`, and a woken
+process signs up again with each of its inputs. Here the operators work on plain integers, still refusing a
+value that overflows its signal, and a process stays signed up. This is fitted to a design after it is
+elaborated, so conversion, waveforms and other people's designs never see it.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from myhdl import SignalType, intbv
+from myhdl._Simulation import _flatten
 from myhdl._simulator import _siglist
+from myhdl._Waiter import _Waiter
+
+
+class _Process(_Waiter):  # type: ignore[misc]
+    """Functions that run once when they are woken, however many of their inputs have changed."""
+
+    def __init__(self, *functions: Callable[[], None]) -> None:
+        self.functions, self.due = functions, False
+
+    def next(self, *_: object) -> None:
+        self.due = False
+        for function in self.functions:
+            function()
+
+
+def _wake(processes: list[_Process]) -> list[_Process]:
+    woken = []
+    for process in processes:
+        if not process.due:
+            process.due = True
+            woken.append(process)
+    return woken
 
 
 def _sized(value: int, width: int) -> Any:
@@ -34,14 +58,11 @@ class _Vector(SignalType):  # type: ignore[misc]
 
     next = property(SignalType.next.fget, _assign)
 
-    def _update(self) -> list[Any]:
-        value, waiting = self._next._val, self._eventWaiters
-        if value == self._val._val:
-            return []
-        self._val._val = value
-        woken = waiting[:]
-        waiting.clear()
-        return woken  # type: ignore[no-any-return]
+    def _update(self) -> Sequence[Any]:
+        if self._val._val == self._next._val:
+            return ()
+        self._val._val = self._next._val
+        return _wake(self._eventWaiters)
 
     def _clear(self) -> None:
         self._eventWaiters.clear()
@@ -96,14 +117,37 @@ class _Bit(SignalType):  # type: ignore[misc]
 
     next = property(SignalType.next.fget, _assign)
 
+    def _update(self) -> Sequence[Any]:
+        if self._val is self._next:
+            return ()
+        self._val = self._next  # type: ignore[misc]
+        return _wake(self._posedgeWaiters if self._val and self._posedgeWaiters else self._eventWaiters)
+
     def __bool__(self) -> Any:
         return self._val
 
 
 def quicken(signals: Iterable[Any]) -> None:
-    """Fit the lean operators to every unsigned vector among `signals`."""
+    """Fit the lean operators to every bit and unsigned vector among `signals`."""
     for signal in signals:
         if type(signal) is SignalType and type(signal.val) is intbv and signal.min == 0:
             signal.__class__ = _Vector
         elif type(signal) is SignalType and type(signal.val) is bool:
             signal.__class__ = _Bit
+
+
+def signed_up(block: Any, clk: Any) -> list[_Process]:
+    """Tie a quickened block's processes to their inputs for one simulation; those to run at its start.
+
+    Each must be combinational or wait for the rising edge of `clk`, which is no input of the former.
+    """
+    clocked, combinational = [], []
+    for process in _flatten(block):
+        if process.senslist[0] is clk.posedge:
+            clocked.append(process.func)
+        else:
+            combinational.append(_Process(process.func))
+            for signal in process.senslist:
+                signal._eventWaiters.append(combinational[-1])
+    clk.posedge.append(_Process(*clocked))
+    return combinational

@@ -15,15 +15,16 @@ from typing import Any
 
 from myhdl import Simulation, _simulator, delay, traceSignals
 
-from board_model.boards.quick import quicken
+from board_model.boards.quick import quicken, signed_up
 from board_model.decode import core_named
-from board_model.pc import ACCESS_CLOCKS, BUS_HZ, PC, SETTLED, check_access, check_timeout
+from board_model.pc import ACCESS_CLOCKS, BUS_HZ, PC, SETTLED, check_access, check_timeout, checked_words
 from board_model.rtl.signals import Logic, Wire, bit, bits
 from board_model.rtl.top import hanboard
-from firmware.board.bus import FLOATING, BoardError
+from firmware.board.bus import FLOATING, BoardError, Words
 from firmware.board.registers import BASE
 
 _PERIOD = 10**9 // BUS_HZ  # nanoseconds
+_NO_SCRIPT: Iterator[None] = iter(())
 _LOW, _HIGH = _PERIOD // 2, _PERIOD - _PERIOD // 2
 
 
@@ -87,37 +88,33 @@ class MyHDLBoard(PC):
         core_named(core)
         if Simulation._no_of_instances:  # MyHDL would set the running one's time to 0 before it refused
             raise BoardError("only one MyHDL simulation can run in a process: close the other board first")
-        quick = top is hanboard if quick is None else quick
+        quick = vcd is None and (top is hanboard if quick is None else quick)
         design = _shared_design(top, core, base, quick) if vcd is None else Design(top, core, base)
         folder = None if vcd is None else _start_waveform(design)
         self._pins = SimpleNamespace(**design.pins, armed=True)
         self._longest_wait = SETTLED if top is hanboard and vcd is None else 1 << 32
         with design.listed():
-            self._simulation = Simulation(design.block, _oscillator(self._pins))
+            processes = signed_up(design.block, self._pins.clk) if quick else design.block
+            self._simulation = Simulation(processes, _oscillator(self._pins))
         self._close = weakref.finalize(self, _switch_off, design, self._simulation, folder, vcd)
         self.clock = 0
         self._simulation.run(_PERIOD // 4, quiet=1)  # from here on, the pins change while the clock is low
 
     def read(self, address: int) -> int:
-        check_access(address)
-        pins = self._pins
-        pins.address.next, pins.memr_n.next = int(address), False
-        self._tick(ACCESS_CLOCKS - 1)
-        word = int(pins.data_out) if pins.data_oe else FLOATING
-        if pins.memcs16_n:  # the PC takes the card for an 8-bit one
-            word |= FLOATING & ~0xFF
-        pins.memr_n.next = True
-        self._tick(1)
-        return word
+        return int(self.read_block(address, 1)[0])
 
     def write(self, address: int, value: int) -> None:
-        check_access(address, 1, value)
-        pins = self._pins
-        pins.address.next, pins.data_in.next, pins.memw_n.next = int(address), int(value), False
-        self._tick(ACCESS_CLOCKS - 1)
-        pins.memw_n.next = True
-        self._tick(1)
-        if pins.data_oe:
+        self.write_block(address, [value])
+
+    def read_block(self, address: int, count: int) -> Words:
+        check_access(address, count)
+        words: list[int] = []
+        self._transfer(_reading(self._pins, int(address), count, words), count)
+        return words
+
+    def write_block(self, address: int, words: Words) -> None:
+        self._transfer(_writing(self._pins, int(address), checked_words(address, words)), len(words))
+        if self._pins.data_oe:
             raise BoardError("the board drives the data lines while nobody reads it")
 
     def wait_interrupt(self, timeout: int) -> bool:
@@ -141,11 +138,38 @@ class MyHDLBoard(PC):
     def close(self) -> None:
         self._close()
 
-    def _tick(self, clocks: int) -> None:
+    def _transfer(self, script: Iterator[None], accesses: int) -> None:
+        if accesses:
+            self._tick(accesses * ACCESS_CLOCKS, script)
+
+    def _tick(self, clocks: int, script: Iterator[None] = _NO_SCRIPT) -> None:
+        """`script` takes a step before the first clock and after each."""
         if not self._close.alive:
             raise BoardError("the board is closed")
+        self._pins.script = script
+        next(script, None)
         self._simulation.run(clocks * _PERIOD, quiet=1)
         self.clock += clocks
+
+
+def _reading(pins: SimpleNamespace, address: int, count: int, words: list[int]) -> Iterator[None]:
+    for index in range(count):
+        pins.address.next, pins.memr_n.next = address + 2 * index, False
+        yield
+        yield
+        word = int(pins.data_out) if pins.data_oe else FLOATING
+        words.append(word | 0xFF00 if pins.memcs16_n else word)  # without it, the PC reads only a byte
+        pins.memr_n.next = True
+        yield
+
+
+def _writing(pins: SimpleNamespace, address: int, words: list[int]) -> Iterator[None]:
+    for index, word in enumerate(words):
+        pins.address.next, pins.data_in.next, pins.memw_n.next = address + 2 * index, word, False
+        yield
+        yield
+        pins.memw_n.next = True
+        yield
 
 
 def _oscillator(pins: SimpleNamespace) -> Iterator[Any]:
@@ -158,6 +182,7 @@ def _oscillator(pins: SimpleNamespace) -> Iterator[Any]:
         clk.next = False
         if not irq:
             pins.armed = True
+        next(pins.script, None)
 
 
 def _start_waveform(design: Design) -> Path:

@@ -12,19 +12,19 @@ from hypothesis.strategies import SearchStrategy
 from board_model.kit import strategies
 from board_model.kit.base import closing
 from board_model.kit.behaviour import BehaviourTests
-from board_model.kit.features import FeatureTests
+from board_model.kit.features import KnownAnswerTests, PropertyTests
 from board_model.kit.lockstep import Operation, Pair
 from board_model.kit.registers import RegisterTests
 
 
-class Conformance(FeatureTests, BehaviourTests, RegisterTests):
+class Conformance(PropertyTests, RegisterTests, BehaviourTests, KnownAnswerTests):
     """Subclass it as `Test...` with an `open_board` method, and pytest runs every test on your board."""
 
     def test_any_traffic_keeps_the_board_in_step_with_the_reference(self) -> None:
         run_state_machine_as_test(_state_machine(self), settings=self._settings())  # type: ignore[no-untyped-call]
 
     def failures(self) -> Iterator[tuple[str, Exception]]:
-        """Run the tests without pytest, and give the name and error of each that fails, as it does."""
+        """Run the tests without pytest, the quick ones first; the name and error of each that fails."""
         tests = {
             name: None for part in type(self).__mro__[::-1] for name in vars(part) if name[:5] == "test_"
         }

@@ -30,7 +30,7 @@ def _heaviest() -> Rows:
     return pack_rows(np.array([y % 2 == 1, x % 2 == 1, (x + y) % 3 == 0, (x - y) % 3 == 0, y >= 0]))
 
 
-class FeatureTests(Suite):
+class KnownAnswerTests(Suite):
     def test_every_neighbourhood_meets_the_right_mask(self) -> None:
         if self.core != "node":
             tiles = (
@@ -46,8 +46,30 @@ class FeatureTests(Suite):
                 expect(port.bus.read_block(port.address("SUMS"), 7), node_results(window), f"window {window}")
 
     def test_the_heaviest_glyphs_overflow_nothing(self) -> None:
-        self._expect_reference(_heaviest(), MAX_PASSES)
+        rows = _heaviest()
+        if self.core == "node":  # it adds up no more than a window, so a corner will do
+            rows[:, 6:], rows[:, :6] = 0, rows[:, :6] & 0xFC000000
+        self._expect_reference(rows, MAX_PASSES)
 
+    def _expect_reference(self, batch: Rows, passes: int) -> None:
+        """Through the driver's own loop, with both banks in use at once, but with no second try."""
+        with self._port() as port:
+            wanted = extract(batch, passes)
+            expect(self._nodes(port, batch, passes), wanted.nodes, f"NODES after {passes} passes")
+            if self.core != "node":
+                name = "GEN1" if len(batch) % 2 else "GEN1_B"
+                expect(port.read_block(name), wanted.gen1[-1], name)
+
+    def _nodes(self, port: Port, batch: Rows, passes: int) -> NDArray[np.uint16]:
+        device = Device(port.bus, port.base)
+        device.reset()
+        attempt = (run_node if self.core == "node" else run_banked)(device, batch, passes, None)
+        if not attempt.good.all() or device.events:
+            raise AssertionError(next(iter(device.events), attempt.trouble))
+        return attempt.nodes
+
+
+class PropertyTests(KnownAnswerTests):
     def test_any_bitmap_gives_the_reference_features(self) -> None:
         def check(batch: list[Rows], passes: int) -> None:
             self._expect_reference(np.array(batch), passes)
@@ -78,23 +100,6 @@ class FeatureTests(Suite):
             expect(transposed, plain.transpose(1, 0, 3, 2, 4)[..., [2, 1, 0, 3]], "GEN2 of the transpose")
 
         self._for_all(check, glyphs(), PASSES)
-
-    def _expect_reference(self, batch: Rows, passes: int) -> None:
-        """Through the driver's own loop, with both banks in use at once, but with no second try."""
-        with self._port() as port:
-            wanted = extract(batch, passes)
-            expect(self._nodes(port, batch, passes), wanted.nodes, f"NODES after {passes} passes")
-            if self.core != "node":
-                name = "GEN1" if len(batch) % 2 else "GEN1_B"
-                expect(port.read_block(name), wanted.gen1[-1], name)
-
-    def _nodes(self, port: Port, batch: Rows, passes: int) -> NDArray[np.uint16]:
-        device = Device(port.bus, port.base)
-        device.reset()
-        attempt = (run_node if self.core == "node" else run_banked)(device, batch, passes, None)
-        if not attempt.good.all() or device.events:
-            raise AssertionError(next(iter(device.events), attempt.trouble))
-        return attempt.nodes
 
     def _features(self, port: Port, rows: Rows, passes: int) -> Features:
         """The three generations as the board has them. Above the node core, they are the driver's."""

@@ -122,13 +122,11 @@ def strips(
             strip_row.next = (strip_row + 1) % 32
             if strip_row == 0:
                 shift.next = (shift + 7) % 8
-            shifted = intbv(0)[160:]
-            shifted[:] = planes >> 4 * shift
-            horizontal.next = shifted[8:]
-            rising.next = shifted[40:32]
-            vertical.next = shifted[72:64]
-            falling.next = shifted[104:96]
-            lines.next = shifted[136:128]
+            horizontal.next = (planes >> 4 * shift) & 0xFF
+            rising.next = (planes >> 4 * shift >> 32) & 0xFF
+            vertical.next = (planes >> 4 * shift >> 64) & 0xFF
+            falling.next = (planes >> 4 * shift >> 96) & 0xFF
+            lines.next = (planes >> 4 * shift >> 128) & 0xFF
 
             beat.next = (beat + 1) % 4
             stream.put.next = 0
@@ -188,10 +186,10 @@ def adder(
 
     @always_comb
     def weigh() -> None:
-        left = LEFT_HALF[fits[8:4]]
-        right = RIGHT_HALF[fits[4:]]
-        left_again = LEFT_HALF[fits[8:4] & lines[8:4]]
-        right_again = RIGHT_HALF[fits[4:] & lines[4:]]
+        left = LEFT_HALF[int(fits >> 4)]
+        right = RIGHT_HALF[int(fits & 15)]
+        left_again = LEFT_HALF[int((fits & lines) >> 4)]
+        right_again = RIGHT_HALF[int(fits & lines & 15)]
         count.next = left + right + left_again + right_again
 
     @always(clk.posedge)
