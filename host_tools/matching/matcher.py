@@ -33,9 +33,9 @@ FAR = 1 << 14
 _PRODUCT_PER_UNIT = 720
 _PLAIN = 50
 """A glyph this near to a syllable is plainly no Hanja."""
-_DOUBTFUL = 60
+_DOUBTFUL = 50
 """A glyph this far from every prototype is also tried against the syllables outside the dictionary."""
-_RARITY = 40
+_RARITY = 16
 """Added to the distance of such a syllable."""
 _BATCH = 256
 

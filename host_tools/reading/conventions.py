@@ -15,6 +15,7 @@ _RULES = [
     for pattern, char in (
         (f"^([Oo]) .*[{_HANGUL}]", "○"),  # a bullet
         (r"(?:^|(?<=[ “‘\"]))(l)(?=[ ’'])", "I"),  # the English word
+        (r"(―)(?=\d)", "-"),
         (r"(?<=[A-Z])(l)(?=[A-Z]|\b(?<=[A-Z]{2}l))", "I"),
         (r"(?<=[a-z]{2})(I)(?=[a-z]|\b)", "l"),
     )

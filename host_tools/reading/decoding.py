@@ -21,8 +21,8 @@ from host_tools.reading.lattice import TOP, Edge, Lattice
 _CLEAR = 6 * NAT
 _WEIGHT = 12
 """How much language counts beside shape, in sixteenths."""
-_STRANGEST = 15 * NAT
-"""No pair of characters costs more than this."""
+_STRANGEST = 10 * NAT
+"""No pair of characters costs more than this, so names and coined words are not corrected away."""
 _ORDINARY = 6 * NAT
 """What language charges for a usual character. It is given back, so that fewer characters are no bargain."""
 _MOST_SKIPPED = 12 * NAT

@@ -28,6 +28,7 @@ Progress = Callable[[int, int], object]
 
 _JOB_GLYPHS = 8192
 _WORTH_A_NOTE = 4
+_SURE = 750
 _READABLE, _READABLE_MARKS = 350, 600
 """A line whose mean confidence is under this is not text; dirt passes for marks more easily."""
 
@@ -73,7 +74,7 @@ class Reader:
         found = reader(layout.lines)
         lines = tuple(filter(_is_text, found))
         notes = [*layout.notes, *runs.notes]
-        if not any(map(_has_letters, lines)):
+        if not lines or not _has_text(found):
             lines, notes = (), [*notes, "no readable text"]
         elif lost := sum(len(line.chars) >= _WORTH_A_NOTE and not _is_text(line) for line in found):
             notes.append(f"{lost} unreadable {'line was' if lost == 1 else 'lines were'} left out")
@@ -142,9 +143,15 @@ def _context(matcher: Matcher, language: bool) -> Context:
 
 
 def _is_text(line: Line) -> bool:
-    least = _READABLE if _has_letters(line) else _READABLE_MARKS
+    least = _READABLE if any(char.text.isalnum() for char in line.chars) else _READABLE_MARKS
     return sum(char.confidence for char in line.chars) >= least * len(line.chars)
 
 
-def _has_letters(line: Line) -> bool:
-    return any(char.text.isalnum() and char.confidence >= _READABLE_MARKS for char in line.chars)
+def _has_text(lines: list[Line]) -> bool:
+    """Noise yields the odd letter. Text has a fair share of sure ones, or at least one good line."""
+    sure = [sum(char.text.isalnum() and char.confidence >= _SURE for char in line.chars) for line in lines]
+    lengths = [len(line.chars) for line in lines]
+    if sum(lengths) == 1:
+        return lines[0].text.isalnum()
+    good_line = any(count >= 6 and 2 * count > length for count, length in zip(sure, lengths, strict=True))
+    return good_line or 4 * sum(sure) > sum(lengths)

@@ -59,7 +59,7 @@ def find_spaces(
             > 0
             for gap, rest in zip(gaps, line, strict=True)
         ]
-        _join_spread_words(spaces, gaps)
+        _join_spread_words(spaces, gaps, min(page_space, _SPACE))
         found.append([False, *spaces][: len(path)])
     return found
 
@@ -116,7 +116,7 @@ def _word_space(rests: list[int], otherwise: int) -> int:
     return median_low(spaces) if len(spaces) >= 3 else otherwise
 
 
-def _join_spread_words(spaces: list[bool], gaps: list[_Gap]) -> None:
+def _join_spread_words(spaces: list[bool], gaps: list[_Gap], word_space: int) -> None:
     """Forms spread a word out, as in 주 민 등 록: join lone, evenly set syllables that read as one word."""
     padded = [True, *spaces, True]
     between_lone = [all(padded[at : at + 3]) and gap.wide_sides == 2 for at, gap in enumerate(gaps)]
@@ -126,10 +126,8 @@ def _join_spread_words(spaces: list[bool], gaps: list[_Gap]) -> None:
         run = list(places)
         narrowest = min(gaps[at].width for at in run)
         even = [at for at in run if gaps[at].width <= narrowest + max(_LEAST_SPACE, narrowest // 4)]
-        whole_line = len(run) == len(gaps)
-        if (
-            len(even) >= (2 if whole_line or narrowest > _CELL // 2 else 3)
-            and sum(gaps[at].odds for at in even) < 0
-        ):
+        # Words of one syllable do follow each other (할 수 있는 것 중 한 가지), but not for long, nor far apart.
+        least = 2 if len(run) == len(gaps) or narrowest > 2 * word_space else 5
+        if len(even) >= least and sum(gaps[at].odds for at in even) < 0:
             for at in even:
                 spaces[at] = False
