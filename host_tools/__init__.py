@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from host_tools.errors import HanboardError, InputError
     from host_tools.formats import load_dictionary, save_dictionary
     from host_tools.images import Scan, load_glyph, load_pages
-    from host_tools.methods.script import tell_script
+    from host_tools.methods.script import tell_script, tell_scripts
     from host_tools.outputs import write_pages
     from host_tools.reading.reader import Reader
     from host_tools.results import Box, Candidate, Char, Line, Page, Verdict
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Box", "Candidate", "Char", "HanboardError", "InputError", "Line", "Page", "Reader", "Scan", "Verdict",
     "classify", "load_dictionary", "load_glyph", "load_pages", "read", "read_many", "save_dictionary",
-    "tell_script", "train_fonts", "train_images", "write_pages",
+    "tell_script", "tell_scripts", "train_fonts", "train_images", "write_pages",
 ]  # fmt: skip
 
 _HOMES = {
@@ -32,7 +32,7 @@ _HOMES = {
     "errors": "HanboardError InputError",
     "formats": "load_dictionary save_dictionary",
     "images": "Scan load_glyph load_pages",
-    "methods.script": "tell_script",
+    "methods.script": "tell_script tell_scripts",
     "outputs": "write_pages",
     "reading.reader": "Reader",
     "results": "Box Candidate Char Line Page Verdict",

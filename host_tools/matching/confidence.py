@@ -2,17 +2,28 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 from host_tools.matching.exact import CERTAIN
 
 REJECT = 160
 """A glyph further than this from every prototype is no character that the dictionary has."""
 
-_TRUSTED = 90
-"""Up to this distance, an answer is as good as its lead over the others says."""
+_TRUSTED, _HOPELESS = 90, 190
+"""Up to the first distance an answer is as good as its lead over the others says; at the second, worthless."""
+
+# The score below, against the thousandths that were right: measured on worn pages of a family that was
+# left out of training.
+_KNOTS = ((0, 0), (390, 600), (670, 850), (860, 935), (945, 976), (1000, 1000))
+_CALIBRATED = [
+    low + (high - low) * (score - start) // (end - start)
+    for (start, low), (end, high) in pairwise(_KNOTS)
+    for score in range(start, end)
+]
 
 
-def confidence(share: int, distance: int, doubt: int = -1000) -> int:
+def confidence(share: int, distance: int, doubt: int = 0) -> int:
     """Thousandths, from a candidate's Q16 share, its distance, and the log-odds of no character at all."""
-    nearness = min(max(REJECT + 30 - distance, 0), REJECT + 30 - _TRUSTED)
+    nearness = min(max(_HOPELESS - distance, 0), _HOPELESS - _TRUSTED)
     wholeness = min(max(128 - doubt, 16), 128)
-    return 999 * share * nearness * wholeness // (CERTAIN * (REJECT + 30 - _TRUSTED) * 128)
+    return _CALIBRATED[999 * share * nearness * wholeness // (CERTAIN * (_HOPELESS - _TRUSTED) * 128)]

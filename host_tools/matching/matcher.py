@@ -35,7 +35,7 @@ _PLAIN = 50
 """A glyph this near to a syllable is plainly no Hanja."""
 _DOUBTFUL = 50
 """A glyph this far from every prototype is also tried against the syllables outside the dictionary."""
-_RARITY = 16
+_RARITY = 28
 """Added to the distance of such a syllable."""
 _BATCH = 256
 

@@ -16,6 +16,8 @@ from host_tools.matching.exact import CERTAIN, NAT
 from host_tools.reading.decoding import Choice
 
 _TRUSTED = CERTAIN * 9 // 10
+_SPECK = 40
+"""Percent of the ink of the page's usual stop."""
 _CLOSE = 6 * NAT
 _PULL = 4 * NAT
 """What it costs to be twice as far from a template as is usual."""
@@ -55,4 +57,14 @@ def adapt(choices: Sequence[Choice]) -> NDArray[np.int32]:
     costs[glyph, rank] = (
         (_PULL * (squares - usual) // usual).clip(-_MOST_PULL, _MOST_PUSH) * count // (count + 1)
     )
+    return costs
+
+
+def doubt_specks(choices: Sequence[Choice], chars: Sequence[str]) -> NDArray[np.int32]:
+    """More costs of the same form: a dot that is far lighter than the page's others is likelier dirt."""
+    costs = np.zeros((len(choices), 1), np.int32)
+    dots = np.array([index for index, choice in enumerate(choices) if chars[choice.number] in ".·,。、"])
+    if len(dots) >= 5:
+        weights = np.array([np.count_nonzero(choices[index].edge.glyph) for index in dots])
+        costs[dots[100 * weights < _SPECK * np.sort(weights)[len(dots) * 2 // 3]]] = 5 * NAT
     return costs

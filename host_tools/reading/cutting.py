@@ -34,6 +34,26 @@ class Cutout(NamedTuple):
     bottom: int
 
 
+def _cropped(ink: Bitmap, left: int, top: int) -> Cutout | None:
+    rows, columns = np.flatnonzero(ink.any(axis=1)).tolist(), np.flatnonzero(ink.any(axis=0)).tolist()
+    if not rows:
+        return None
+    ink = ink[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+    return Cutout(ink, left + columns[0], top + rows[0], left + columns[-1] + 1, top + rows[-1] + 1)
+
+
+def without_specks(cutout: Cutout, size: int) -> Cutout:
+    """A speck above or below a glyph would squeeze it when it is normalised. One that makes it too tall goes."""
+    if 10 * len(cutout.ink) <= 11 * size:
+        return cutout
+    counts = cutout.ink.sum(axis=1)
+    speck, running = size * size // 110, np.cumsum(counts)
+    blank = np.flatnonzero(counts == 0)
+    top = int(blank[running[blank] <= speck].max(initial=0))
+    bottom = int(blank[running[-1] - running[blank] <= speck].min(initial=len(counts)))
+    return _cropped(cutout.ink[top:bottom], cutout.left, cutout.top + top) or cutout
+
+
 class Strip:
     """A line's ink, running along axis 1 (vertical writing is transposed), and its cuts so far."""
 
@@ -84,11 +104,7 @@ class Strip:
             ink = ink & (columns >= after[:, None])
         if before is not None:
             ink = ink & (columns < before[:, None])
-        rows, inked = np.flatnonzero(ink.any(axis=1)).tolist(), np.flatnonzero(ink.any(axis=0)).tolist()
-        if not rows:
-            return None
-        ink = ink[rows[0] : rows[-1] + 1, inked[0] : inked[-1] + 1]
-        return Cutout(ink, left + inked[0], rows[0], left + inked[-1] + 1, rows[-1] + 1)
+        return _cropped(ink, left, 0)
 
     def first_guess(self) -> list[Span]:
         """The likeliest spans by size alone: square ones, with the wider gaps between them."""

@@ -21,7 +21,7 @@ from host_tools.matching import geometry
 from host_tools.matching.exact import NAT, pooled
 from host_tools.matching.matcher import FAR, Matcher
 from host_tools.matching.projection import roots
-from host_tools.reading.cutting import Cutout, Span, Strip, find_seams
+from host_tools.reading.cutting import Cutout, Span, Strip, find_seams, without_specks
 
 TOP = 6
 """Candidates kept for a glyph."""
@@ -90,6 +90,7 @@ class Lattice:
             cutout = strip.cut_out(span) if stop - start <= 2 * strip.size else None
             if cutout is None or max(cutout.ink.shape) > MAX_GLYPH_SIDE:
                 continue
+            cutout = without_specks(cutout, strip.size)
             edges.append(Edge(span, cutout, cutout.ink.T if self.vertical else cutout.ink))
             if self.vertical and 5 * min(cutout.ink.shape) < 4 * strip.size < 10 * max(cutout.ink.shape):
                 edges.append(Edge(span, cutout, cutout.ink[::-1], sideways=True))

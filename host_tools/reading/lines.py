@@ -11,7 +11,7 @@ import numpy as np
 from host_tools.matching.confidence import confidence
 from host_tools.matching.matcher import FAR, Matcher
 from host_tools.page import TextLine
-from host_tools.reading.adapting import adapt
+from host_tools.reading.adapting import adapt, doubt_specks
 from host_tools.reading.conventions import follow_conventions
 from host_tools.reading.decoding import Choice, Context, Trellis
 from host_tools.reading.lattice import Edge, Extractor, Lattice, grow
@@ -65,7 +65,7 @@ class LineReader:
             trellis = Trellis(lattices, self.context)
             paths = trellis.decode()
         if self.adapting and (choices := [choice for path in paths for choice in path]):
-            trellis.adjust(choices, adapt(choices))
+            trellis.adjust(choices, adapt(choices) + doubt_specks(choices, self.matcher.chars))
             paths = trellis.decode()
         spaces = find_spaces(lattices, paths, self.matcher, self.context)
         return [self._line(*parts) for parts in zip(lines, paths, spaces, strict=True) if parts[1]]

@@ -28,8 +28,8 @@ Progress = Callable[[int, int], object]
 
 _JOB_GLYPHS = 8192
 _WORTH_A_NOTE = 4
-_SURE = 750
-_READABLE, _READABLE_MARKS = 350, 600
+_SURE = 885
+_READABLE, _READABLE_MARKS = 520, 790
 """A line whose mean confidence is under this is not text; dirt passes for marks more easily."""
 
 
@@ -154,4 +154,4 @@ def _has_text(lines: list[Line]) -> bool:
     if sum(lengths) == 1:
         return lines[0].text.isalnum()
     good_line = any(count >= 6 and 2 * count > length for count, length in zip(sure, lengths, strict=True))
-    return good_line or 4 * sum(sure) > sum(lengths)
+    return good_line or 4 * sum(sure) >= sum(lengths)

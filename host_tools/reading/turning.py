@@ -14,7 +14,7 @@ _PROBES = 24
 _PLAINLY_UPRIGHT = 65
 """A mean distance that no turned page comes down to."""
 _TRIAL_LINES = 2
-_HEAD_START = 100
+_HEAD_START = 60
 """Most pages are upright: another turn must be read with this many thousandths more confidence."""
 
 
@@ -28,7 +28,7 @@ def find_turn(sheet: Sheet, direction: Direction, reader: LineReader) -> int:
     for quarters in range(4 if len(glyphs) >= _PROBES // 2 else 0):
         if _mean_distance(glyphs, quarters, reader) < _PLAINLY_UPRIGHT:
             return 90 * quarters
-    upright = _trial(sheet, 0, direction, reader) + _HEAD_START * (1 if len(glyphs) > 3 else 3)
+    upright = _trial(sheet, 0, direction, reader) + _HEAD_START * (1 if len(glyphs) > 3 else 4)
     if upright >= 1000:
         return 0
     trials = {0: upright, **{turn: _trial(sheet, turn, direction, reader) for turn in (90, 180, 270)}}

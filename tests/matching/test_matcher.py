@@ -1,0 +1,61 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from host_tools import HanboardError, classify, load_dictionary
+from host_tools.charsets import COMMON, HANGUL, HANJA
+from host_tools.matching.matcher import SHIPPED
+from tests.reading.type_case import sorts
+
+
+def names(verdict):
+    return [candidate.char for candidate in verdict.candidates]
+
+
+def test_the_shipped_tables_fit_four_mebibytes():
+    assert sum(path.stat().st_size for path in SHIPPED.parent.glob("*.dict")) <= 4 << 20
+
+
+def test_the_shipped_dictionary_has_ks_x_1001_from_the_training_families_alone():
+    dictionary = load_dictionary(SHIPPED)
+    assert (len(HANGUL), len(HANJA)) == (2350, 4888 - 266)
+    assert "".join(dictionary.chars) == COMMON
+    assert all(
+        face.startswith(("Nanum", "Noto", "Baekmuk", "D2")) for face in dictionary.notes["faces"].split()
+    )
+
+
+def test_candidates_are_distinct_and_best_first():
+    verdict = classify(sorts()["國"], top=40)
+    distances = [candidate.distance for candidate in verdict.candidates]
+    assert names(verdict)[0] == "國"
+    assert len(set(names(verdict))) == 40
+    assert distances == sorted(distances)
+
+
+def test_chars_limit_the_answers():
+    assert sorted(names(classify(sorts()["한"], chars="가똠國", top=9))) == ["國", "가", "똠"]
+    with pytest.raises(HanboardError, match="none of these"):
+        classify(sorts()["한"], chars="☃")
+
+
+def test_a_syllable_outside_ks_x_1001_is_read():
+    upper, lower = sorts()["똑"], sorts()["음"]
+    body, final = upper[: len(upper) * 6 // 10], lower[len(lower) * 6 // 10 :]
+    width = min(body.shape[1], final.shape[1])
+    assert (
+        names(classify(np.vstack([body[:, :width], np.zeros((1, width), bool), final[:, :width]])))[0] == "똠"
+    )
+
+
+def test_a_blank_is_rejected():
+    assert classify(np.zeros((20, 20), bool)).candidates == ()
+
+
+def test_a_version_1_dictionary_still_classifies():
+    """The file has a projection of its own, as every trained dictionary has."""
+    bar = np.zeros((30, 30), bool)
+    bar[[0, 1, 14, 15, 28, 29]] = True
+    file = Path(__file__).parents[1] / "data" / "v1-nonary.dict"
+    assert [names(classify(glyph, dictionary=file)) for glyph in (bar, bar.T)] == [["三", "川"], ["川", "三"]]
