@@ -175,15 +175,17 @@ def _attach_marks(pieces: Components, boxes: Boxes, of: Ints, outline: Boxes, si
     # A thin face's stops and quotes are no larger than specks. The reader can pass over a speck, but cannot
     # restore a stop, so unless the page is filthy they are kept wherever one could stand.
     depth = (middle - centres(boxes[piece], Y)) / size
-    stop = (across < 0.4) & (np.abs(depth) > 0.22) & (pieces.area[mark] > (0.8 * _CRUMB * size) ** 2)
+    filthy = len(strays) >= 0.15 * len(body)
+    least_stop = speck if filthy else (0.8 * _CRUMB * size) ** 2
+    stop = (across < 0.4) & (np.abs(depth) > 0.22) & (pieces.area[mark] > least_stop)
     stop &= (depth < 0) | (boxes[mark, RIGHT] > boxes[piece, LEFT])
-    placed &= (pieces.area[mark] > speck) | ((on_stroke | stop) & (len(strays) < 0.15 * len(body)))
+    placed &= (pieces.area[mark] > speck) | stop | (on_stroke & (not filthy))
     mark, piece = mark[placed], piece[placed]
     best = cheapest((across + 2 * down + 4 * outside)[placed], mark)
     of[mark[best]] = of[piece[best]]
 
     # An ellipsis, and the stop and quote after it, reach further than the first dot.
-    dots = marks[pieces.area[marks] > speck]
+    dots = marks[pieces.area[marks] > least_stop]
     first, second = overlapping(grow(boxes[dots], 0.22 * size, 0.4 * size), size)
     dot, before = dots[np.concatenate([first, second])], dots[np.concatenate([second, first])]
     for _ in range(_LONGEST_ELLIPSIS):

@@ -10,7 +10,7 @@ import numpy as np
 
 from firmware.bitmap import Bitmap
 from host_tools.images.scan import Grey
-from host_tools.page.boxes import Mask, flags, grow, meeting, most, quantile
+from host_tools.page.boxes import Mask, X, Y, flags, gaps, grow, meeting, most, quantile
 from host_tools.page.components import Components
 
 _EDGE = 128
@@ -62,7 +62,9 @@ def printed(pieces: Components, tone: Grey, size: float) -> tuple[Mask, int]:
     cores = most(middles, pieces.label, len(pieces))
     dark: Mask = cores >= _CORE
     faint = np.flatnonzero(~dark)
-    beside, _ = meeting(grow(pieces.boxes[faint], 0.35 * size, 0.35 * size), pieces.boxes[dark], size)
-    kept = dark | flags(len(pieces), faint[beside])
-    ghosts = cores[~kept & (pieces.extent > 0.25 * size)]
-    return kept, min(int(quantile(ghosts, 0.9)) + 8, _EDGE) if len(ghosts) > 12 + 0.01 * dark.sum() else 0
+    near, other = meeting(grow(pieces.boxes[faint], 0.35 * size, 0.35 * size), pieces.boxes[dark], size)
+    near = faint[near]
+    apart = np.maximum(*(gaps(pieces.boxes[near], pieces.boxes[dark][other], axis) for axis in (X, Y)))
+    kept = dark | flags(len(pieces), near)
+    ghosts = cores[~dark & ~flags(len(pieces), near[apart < 0.12 * size]) & (pieces.extent > 0.3 * size)]
+    return kept, min(int(quantile(ghosts, 0.9)) + 8, _EDGE) if len(ghosts) > 8 + 0.02 * dark.sum() else 0

@@ -10,14 +10,18 @@ from host_tools.page.boxes import (
     NO_BOXES,
     TOP,
     Boxes,
+    Floats,
     Ints,
     X,
     Y,
     centres,
+    connect,
     enclose,
     flags,
+    grow,
     meeting,
     members,
+    overlapping,
     quantile,
     sides,
 )
@@ -31,7 +35,14 @@ _FAINT_VALLEY = 0.8  # enough where there must be several lines
 def cut_bridges(pieces: Components, chains: Ints, size: float) -> tuple[Components, Boxes]:
     """Find the seams in chains that hold more than one line. Gives the page cut along them, and the seams."""
     body = np.flatnonzero(chains >= 0)
-    outline = enclose(pieces.boxes[body], chains[body])
+    # A piece that reaches into the next line makes their chains one case, even if it links to only one.
+    boxes = pieces.boxes[body]
+    inset = -np.minimum(0.1 * size, sides(boxes, Y) // 2)
+    first, second = overlapping(grow(boxes, 0.35 * size, inset), size)
+    chains = np.append(
+        connect(int(chains.max(initial=-1)) + 1, chains[body[first]], chains[body[second]]), -1
+    )[chains]
+    outline = enclose(boxes, chains[body])
     tall = np.append((sides(outline, Y) > 1.7 * size) & (sides(outline, X) > 3 * size), False)[chains]
     if not tall.any():
         return pieces, NO_BOXES
@@ -78,16 +89,26 @@ def _scale(pieces: Components, chosen: Ints, size: float) -> float:
 
 
 def _valleys(profile: Ints, scale: float) -> Ints:
-    """The nearly empty rows that have a line's worth of ink on either side, emptiest first."""
-    line = max(int(0.75 * scale), 1)
-    smoothed = np.convolve(profile, [1, 2, 1], "same") / 4
+    """The set of nearly empty rows, at least a line apart, that is emptiest in all.
+
+    The emptiest row need not be one: it may be the gap above a run of final consonants.
+    """
+    line = max(int(0.85 * scale), 1)
     running = np.concatenate([[0], np.cumsum(profile)])
     rows = np.arange(line, len(profile) - line)
     ordinary = np.minimum(running[rows] - running[rows - line], running[rows + line] - running[rows]) / line
-    depth = smoothed[rows] / np.maximum(ordinary, 1e-9)
-    deepest = _VALLEY if len(profile) < 3.5 * scale else _FAINT_VALLEY
-    found: list[int] = []
-    for row in rows[np.argsort(depth, kind="stable")[: np.count_nonzero(depth < deepest)]].tolist():
-        if all(abs(row - other) > line for other in found):
-            found.append(row)
-    return np.array(found, np.intp)
+    depth = np.convolve(profile, [1, 2, 1])[rows + 1] / np.maximum(4 * ordinary, 1e-9)
+    gain = (_VALLEY if len(profile) < 3.5 * scale else _FAINT_VALLEY) - depth
+    rows, gain = rows[gain > 0], gain[gain > 0] ** 2
+    seams = _spaced(rows, gain, line)
+    return _spaced(rows, gain, 0.87 * quantile(np.diff(seams), 0.5)) if len(seams) > 3 else seams
+
+
+def _spaced(rows: Ints, gain: Floats, apart: float) -> Ints:
+    """The choice of rows more than `apart` from each other that gains most."""
+    best: list[tuple[float, tuple[int, ...]]] = [(0, ())]  # among the first so many rows
+    for row, worth, clear in zip(
+        rows.tolist(), gain.tolist(), np.searchsorted(rows, rows - apart), strict=True
+    ):
+        best.append(max(best[-1], (best[clear][0] + worth, (*best[clear][1], row))))
+    return np.array(best[-1][1], np.intp)

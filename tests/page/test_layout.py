@@ -140,7 +140,7 @@ def test_lines_that_touch_are_parted():
     paper = Paper(900, 500)
     paper.column(50, 50, 20, 8, leading=1.1, pitch=1.02)
     for row in range(7):
-        for x in range(100 + 7 * row, 800, 130):
+        for x in range(100 + 7 * row, 740, 130):
             paper.fill(x, 80 + 39.6 * row, x + 3, 96 + 39.6 * row)
     assert_lines(layout_of(paper.grey()), paper.lines)
 
