@@ -101,6 +101,9 @@ class _Vector(SignalType):  # type: ignore[misc]
     def __mod__(self, other: int) -> Any:
         return self._val._val % other
 
+    def __floordiv__(self, other: int) -> Any:
+        return self._val._val // other
+
     def __rshift__(self, other: int) -> Any:
         return self._val._val >> other
 

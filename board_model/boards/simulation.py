@@ -14,6 +14,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from myhdl import Simulation, _simulator, delay, traceSignals
+from myhdl._extractHierarchy import _memInfoMap
 
 from board_model.boards.quick import quicken, signed_up
 from board_model.decode import core_named
@@ -31,12 +32,12 @@ _LOW, _HIGH = _PERIOD // 2, _PERIOD - _PERIOD // 2
 class Design:
     """An elaborated top block, and its pins.
 
-    MyHDL lists every signal for good and clears them all after each simulation. A design takes its own off
-    that list, so that it costs nothing while others run and can be freed.
+    MyHDL lists every signal and memory for good, and clears all after each simulation. A design takes its
+    own off those lists, so that it costs nothing while others run and can be freed.
     """
 
     def __init__(self, top: Callable[..., Logic], core: str, base: int, quick: bool = False) -> None:
-        listed = len(_simulator._signals)
+        listed, memories = len(_simulator._signals), set(_memInfoMap)
         self.pins: dict[str, Wire] = {
             "clk": bit(),
             "reset": bit(),
@@ -52,6 +53,7 @@ class Design:
         self.block = top(**self.pins, core=core, base=base)
         self._signals = _simulator._signals[listed:]
         del _simulator._signals[listed:]
+        self._memories = {key: _memInfoMap.pop(key) for key in _memInfoMap.keys() - memories}
         if quick:
             quicken(self._signals)
 
@@ -59,9 +61,12 @@ class Design:
     def listed(self) -> Iterator[None]:
         """Let MyHDL see this design's signals, and no others."""
         others, _simulator._signals[:] = _simulator._signals[:], self._signals
+        _memInfoMap.update(self._memories)
         try:
             yield
         finally:
+            for key in self._memories:
+                _memInfoMap.pop(key, None)
             _simulator._signals[:] = others
 
 

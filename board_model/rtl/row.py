@@ -122,11 +122,13 @@ def strips(
             strip_row.next = (strip_row + 1) % 32
             if strip_row == 0:
                 shift.next = (shift + 7) % 8
-            horizontal.next = (planes >> 4 * shift) & 0xFF
-            rising.next = (planes >> 4 * shift >> 32) & 0xFF
-            vertical.next = (planes >> 4 * shift >> 64) & 0xFF
-            falling.next = (planes >> 4 * shift >> 96) & 0xFF
-            lines.next = (planes >> 4 * shift >> 128) & 0xFF
+            shifted = intbv(0)[160:]
+            shifted[:] = planes >> 4 * shift
+            horizontal.next = shifted[8:]
+            rising.next = shifted[40:32]
+            vertical.next = shifted[72:64]
+            falling.next = shifted[104:96]
+            lines.next = shifted[136:128]
 
             beat.next = (beat + 1) % 4
             stream.put.next = 0
@@ -186,10 +188,10 @@ def adder(
 
     @always_comb
     def weigh() -> None:
-        left = LEFT_HALF[int(fits >> 4)]
-        right = RIGHT_HALF[int(fits & 15)]
-        left_again = LEFT_HALF[int((fits & lines) >> 4)]
-        right_again = RIGHT_HALF[int(fits & lines & 15)]
+        left = LEFT_HALF[fits // 16]  # not shifts and masks: those would not index a ROM in VHDL
+        right = RIGHT_HALF[fits % 16]
+        left_again = LEFT_HALF[(fits & lines) // 16]
+        right_again = RIGHT_HALF[(fits & lines) % 16]
         count.next = left + right + left_again + right_again
 
     @always(clk.posedge)

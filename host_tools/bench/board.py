@@ -15,8 +15,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from host_tools.bench.common import CpuTimer
-from host_tools.cli.commands.export import add_core_argument
-from host_tools.cli.common import print_table, report
+from host_tools.cli.common import add_core_argument, print_table, report
 from host_tools.errors import HanboardError
 
 if TYPE_CHECKING:

@@ -10,14 +10,15 @@ import argparse
 import contextlib
 import shutil
 import tempfile
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from host_tools.cli.commands.export import add_core_argument
 from host_tools.cli.common import (
     Progress,
     UsageError,
     add_board_argument,
+    add_core_argument,
     add_json_argument,
     add_passes_argument,
     add_raw_argument,
@@ -35,7 +36,7 @@ from host_tools.errors import InputError
 from host_tools.files import atomic_write, locate, printable
 
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Callable, Iterator
 
     from board_model import Fault, Transaction
     from firmware.job import Job, Result
@@ -61,7 +62,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--fault",
         type=_fault,
         metavar="KIND[,at=N][,lasts=N][,bit=N][,level=N]",
-        help="inject a fault, such as no-board, lost-interrupt or stuck-line: see docs/board/faults.md",
+        help="inject a fault, such as no-board, lost-interrupt, stuck-line, flipped-result or reset",
     )
     parser.add_argument(
         "--top", type=positive, default=3, metavar="N", help="candidates; default: %(default)s"
@@ -79,6 +80,7 @@ def run(args: argparse.Namespace) -> int:
     _check_usage(args)
     matched_passes = load_matcher(args.dict).passes
     results: list[Result] = []
+    reports: list[Callable[[], None]] = []
     traffic = _Traffic(args.trace, args.json)
 
     def emulate(path: str) -> None:
@@ -94,9 +96,12 @@ def run(args: argparse.Namespace) -> int:
         for note in result.notes:
             report(f"{path}: {note}")
         verdicts = _verdicts(job, result, matched_passes, args)
-        (_print_json if args.json else _print_text)(path, result, verdicts, traffic.take())
-        if args.output:
+        show = partial(_print_json if args.json else _print_text, path, result, verdicts, traffic.take())
+        if args.output:  # saved first, in case nobody reads to the end
             results.append(result)
+            reports.append(show)
+        else:
+            show()
 
     with (
         _waveform(args.vcd) as vcd,
@@ -107,6 +112,8 @@ def run(args: argparse.Namespace) -> int:
         status = each_file(args.inputs, emulate)
     if results:
         save_result(args.output, _join(results))
+    for show in reports:
+        show()
     return status
 
 

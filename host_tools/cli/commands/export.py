@@ -1,6 +1,6 @@
 """Write the board as Verilog or VHDL, or its register map as a C header or a manual page.
 
-The HDL is one file with one module or entity, `hanboard`. docs/board/theory.md describes its ports.
+The HDL is one file with one module or entity, `hanboard`.
 """
 
 from __future__ import annotations
@@ -8,7 +8,7 @@ from __future__ import annotations
 import argparse
 import sys
 
-from host_tools.cli.common import UsageError, report
+from host_tools.cli.common import UsageError, add_core_argument, report
 from host_tools.files import atomic_write
 
 EXAMPLE = """
@@ -28,17 +28,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="D0000",
         metavar="HEX",
         help="the board's address; default: %(default)s",
-    )
-
-
-def add_core_argument(parser: argparse.ArgumentParser) -> None:
-    """`--core`."""
-    parser.add_argument(
-        "--core",
-        choices=("row", "array", "node"),
-        default="row",
-        help="a row a clock (row), the paper's 225 parallel nodes (array) or its one 4x4 node (node); "
-        "default: %(default)s",
     )
 
 
