@@ -5,6 +5,7 @@ python -m host_tools.training.script -o host_tools/data/script.dict
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -35,14 +36,13 @@ OTHERS = charsets.DIGITS + charsets.LATIN + charsets.CIRCLED + charsets.PUNCTUAT
 
 _HANGUL_WEIGHT = 6  # the paper misses Hanja about six times as often as Hangul, and so may we
 _UNITS = 192
-_HANJA = frozenset(charsets.HANJA)
 
 
 def class_of(char: str) -> int:
     """The referee's class for a character; "" stands for noise."""
     if is_syllable(char):
         return layout_of(char) - 1
-    return HANJA if char in _HANJA else OTHER
+    return HANJA if char and unicodedata.name(char).startswith("CJK") else OTHER
 
 
 def fit_thresholds(samples: Sequence[Sample], rng: np.random.Generator, trials: int = 150) -> Thresholds:

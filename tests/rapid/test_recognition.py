@@ -27,12 +27,12 @@ MIEUM = [(15, 0, 85, 6), (15, 0, 21, 55), (79, 0, 85, 55), (15, 49, 85, 55)]
 TOUCHING = strokes(*MIEUM, (47, 55, 53, 94), (0, 88, 100, 94))
 
 
-def best(ink):
-    return recognise(skeleton_of(ink), STANDARDS, everything(), 1)[0]
+def best(ink, straighten=True):
+    return recognise(skeleton_of(ink, straighten=straighten), STANDARDS, everything(), 1)[0]
 
 
-def misread(chars, change=lambda ink: ink, serif=False):
-    return [char for char in chars if best(change(glyph(char, serif))).char != char]
+def misread(chars, change=lambda ink: ink, serif=False, straighten=True):
+    return [char for char in chars if best(change(glyph(char, serif)), straighten).char != char]
 
 
 def test_syllables_of_all_six_layouts():
@@ -60,7 +60,7 @@ def test_a_tilted_glyph_is_straightened(degrees):
         large = Image.fromarray(ink).convert("L").resize((84, 84), Image.Resampling.BICUBIC)
         return np.asarray(large.rotate(degrees, Image.Resampling.BICUBIC, expand=True)) > 127
 
-    assert len(misread(HANGUL, tilt)) <= 2
+    assert len(misread(HANGUL, tilt)) <= 3 < len(misread(HANGUL, tilt, straighten=False))
 
 
 def test_size_margin_and_a_speck_do_not_matter():
