@@ -41,7 +41,7 @@ from host_tools.page.phrases import Phrases
 _SPACE = 1.9  # the widest gap within running text
 _PROSE = 9.5  # the shortest line of running text
 _ITEM = 4.5  # the shortest line of a list or of verse
-_MOST_CHANNELS = 60  # tried in one region, tallest first
+_MOST_CHANNELS = 30  # tried in one region, tallest first
 
 
 @dataclass(frozen=True)
@@ -128,13 +128,12 @@ class Columns:
             return None
         best, best_score = None, 0.0
         for gutter in self._channels(region):
-            height = gutter.bottom - gutter.top
-            if 2 * height <= best_score:
-                break
-            score = height * np.sqrt(min(self._width_if_gutter(region, gutter), 4))
-            if score > best_score:
-                best, best_score = gutter, score
-        return best and self._trimmed(boxes, self._extended(boxes, best))
+            if width := self._width_if_gutter(region, gutter):
+                whole = self._extended(boxes, gutter)
+                score = (whole.bottom - whole.top) * np.sqrt(min(width, 2.5))
+                if score > best_score:
+                    best, best_score = whole, score
+        return best and self._trimmed(boxes, best)
 
     def _channels(self, region: Ints) -> list[_Gutter]:
         """The white channels with enough text on both sides to be worth weighing, tallest first."""
@@ -247,11 +246,14 @@ class Columns:
         level = gaps(crossing[:, None], wide, Y) < 0.5 * self._size
         before, after = wide[:, RIGHT] < crossing[:, None, LEFT], wide[:, LEFT] > crossing[:, None, RIGHT]
         inset = (level & before).any(axis=1) & (level & after).any(axis=1)
-        if inset.sum() < 2:
+        if inset.sum() < 2 or np.ptp(crossing[inset][:, [LEFT, RIGHT]]) < 5 * self._size:
             return gutter
         rules = self._level[(self._level[:, LEFT] < gutter.x) & (self._level[:, RIGHT] > gutter.x)]
         y = centres(np.concatenate([crossing[~inset], rules]), Y)
-        top, bottom = y[y < gutter.top].max(initial=-np.inf), y[y > gutter.bottom].min(initial=np.inf)
+        top, bottom = (
+            y[y < gutter.top].max(initial=boxes[:, TOP].min() - self._size),
+            y[y > gutter.bottom].min(initial=boxes[:, BOTTOM].max() + self._size),
+        )
         return _Gutter(gutter.x, top + self._size / 2, bottom - self._size / 2)
 
     def _trimmed(self, boxes: Boxes, gutter: _Gutter) -> _Gutter:

@@ -39,6 +39,9 @@ class Flow:
     def is_vertical(self, level: int) -> bool:
         """Whether the writing is vertical, on a page whose horizontal is the axis `level`."""
         evidence = [self._votes[axis].sum() * self._order(axis) ** 4 for axis in (X, Y)]
+        voters = np.count_nonzero(self._voters)
+        if voters < 80 and self._votes[1 - level].sum() < 0.7 * voters:
+            return False  # the spaced letters of a small form are nearer to those of the next row
         return bool(evidence[1 - level] > _PRIOR * evidence[level] + 0.5)
 
     def across(self, axis: int, vertical: bool) -> Mask:

@@ -142,7 +142,7 @@ def _written(phrases: Phrases, pieces: Components, pictured: Mask, size: float) 
         width / sides(phrases.heads, Y), 1
     )  # a texture
     if pictured.any():  # there, only a phrase of some length in the page's own kind of stroke is believed
-        pen = measure.pen_width(pieces.only(~pictured))
+        pen = measure.pen_width(pieces.only(~pictured), size)
         tallest = most(sides(pieces.boxes[inside], Y), of, count)
         weight = pieces.stroke / (pen * np.maximum(tallest / size, 1)[phrases.of])
         even = (width > 2.5 * height) & (sides(phrases.heads, Y) < 1.5 * tallest) & (tallest > 0.6 * size)

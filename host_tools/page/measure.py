@@ -18,11 +18,14 @@ from host_tools.page.boxes import (
     cheapest,
     connect,
     enclose,
+    flags,
     gaps,
     grow,
     longer_sides,
+    meeting,
     overlapping,
     quantile,
+    shorter_sides,
     sides,
     spans,
 )
@@ -34,6 +37,8 @@ SMALLEST_SIZE = 7
 MAX_SKEW = 8
 """Degrees either way."""
 
+_TITLE_PIECES = 150
+_FEW_PIECES = 1000
 _SKEW_POINTS = 1200
 _CROWD_CELL = 32
 _CROWD = 14  # dots in such a cell: a screen or noise
@@ -46,10 +51,10 @@ def stroke_like(pieces: Components) -> Mask:
     return (pieces.extent >= SMALLEST_SIZE) & (slender > 3.5) & (slender < 60) & (pieces.path < 10 * longer)
 
 
-def pen_width(pieces: Components) -> float:
-    """The usual thickness of a stroke."""
-    drawn = stroke_like(pieces)
-    return quantile(pieces.stroke[drawn], 0.5, pieces.extent[drawn]) if drawn.any() else 1
+def pen_width(pieces: Components, size: float) -> float:
+    """The usual thickness of a stroke in characters of this size."""
+    drawn = stroke_like(pieces) & (pieces.extent < 1.3 * size)
+    return quantile(pieces.stroke[drawn], 0.5, pieces.extent[drawn]) if drawn.any() else 0.08 * size
 
 
 def character_size(pieces: Components) -> float | None:
@@ -62,12 +67,40 @@ def character_size(pieces: Components) -> float | None:
     ] // _CROWD_CELL
     dots = np.bincount(cell, pieces.extent < SMALLEST_SIZE)[cell]
     chosen = stroke_like(pieces) & ((dots < _CROWD // 3) | (pieces.extent > 16) & (dots < 4 * _CROWD))
-    extents = pieces.extent[chosen]
-    if not len(extents):
+    if not chosen.any():
         return None
+    size, count = _peak(pieces.extent[chosen])
+    if size < 2 * SMALLEST_SIZE and count < 0.15 * np.count_nonzero(dots < _CROWD // 3):
+        return None  # dust, some of which has stuck together
+    # On a title page a few large characters outweigh the rest, but only the smaller size serves for both.
+    large = chosen & (pieces.extent > 0.45 * size)
+    if large.sum() < _TITLE_PIECES:
+        small = np.flatnonzero(chosen & ~large & (dots < 3) & (pieces.extent > size / 10))
+        parts, _ = meeting(pieces.boxes[small], grow(pieces.boxes[large], 0.25 * size, 0.25 * size), size)
+        small = small[~flags(len(small), parts)]
+        if len(small) > max(20, 0.5 * large.sum()):
+            return _peak(pieces.extent[small])[0]
+    return (
+        _whole_size(pieces.boxes[chosen], pieces.path[chosen], size) if chosen.sum() < _FEW_PIECES else size
+    )
+
+
+def _whole_size(boxes: Boxes, paths: Ints, size: float) -> float:
+    """No stroke spans syllables like 성 and 명, and a form may have little else: measure them whole."""
+    blob = gather_characters(boxes, 1.7 * size)
+    blobs, weights = enclose(boxes, blob), np.bincount(blob, paths)
+    shorter, longer = shorter_sides(blobs), longer_sides(blobs)
+    larger = (shorter > 1.12 * size) & (shorter < 2 * size)
+    if weights[larger].sum() < 0.45 * weights.sum():
+        return size
+    return quantile(np.where(longer < 1.3 * shorter, longer, shorter)[larger], 0.5)
+
+
+def _peak(extents: Ints) -> tuple[float, int]:
+    """The commonest of the larger extents, and how many are near it."""
     steps = np.round(8 * np.log2(extents)).astype(np.intp)
     window = np.array([1, 2, 3, 2, 1]) / 3
-    counts, weights = (np.convolve(np.bincount(steps, w), window)[2:-2] for w in (None, extents**1.5))
+    counts, weights = (np.convolve(np.bincount(steps, each), window)[2:-2] for each in (None, extents**1.5))
     step = int(np.argmax(weights * np.minimum(counts, 6)))
     # Where jamo stand apart, the consonants can outnumber the vowels that span their syllables.
     larger = counts[step + 4 : step + 9]
@@ -75,15 +108,7 @@ def character_size(pieces: Components) -> float | None:
         step += 4 + int(larger.argmax())
     peak = 2 ** (step / 8)
     near = extents[(extents > 0.75 * peak) & (extents < 1.4 * peak)]
-    if peak < 2 * SMALLEST_SIZE and len(near) < 0.15 * np.count_nonzero(dots < _CROWD // 3):
-        return None  # dust, some of which has stuck together
-    size = quantile(near, 0.7) if len(near) else float(peak)
-    # No stroke spans a syllable like 읽, but where a word is all there is, it shows its own height.
-    boxes = pieces.boxes[chosen]
-    breadth, length = sorted((boxes[:, 2:].max(axis=0) - boxes[:, :2].min(axis=0)).tolist())
-    if breadth < 1.9 * size and length < 8 * breadth:
-        return float(max(size, length if length < 1.4 * breadth else breadth))
-    return size
+    return quantile(near, 0.7) if len(near) else peak, len(near)
 
 
 def skew_angle(pieces: Components, size: float) -> float:
@@ -125,6 +150,8 @@ def gather_characters(boxes: Boxes, size: float) -> Ints:
     blob: Ints = np.arange(len(boxes))
     first, second = overlapping(grow(boxes, 0.13 * size, 0.13 * size), size)
     for _ in range(4):
+        pairs = np.sort(np.minimum(first, second) * len(boxes) + np.maximum(first, second))
+        first, second = np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], max(len(boxes), 1))
         one, other = boxes[first], boxes[second]
         span = np.maximum(spans(one, other, X), spans(one, other, Y))
         fits = (span <= 1.12 * size) & (first != second)

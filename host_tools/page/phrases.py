@@ -85,7 +85,7 @@ def find_phrases(pieces: Components, boxes: Boxes, chains: Ints, size: float) ->
     body = np.flatnonzero(chains >= 0)
     phrase = chains[body]
     # A wide piece tells of a large character only if its stroke is broader too; else it is two welded ones.
-    broad = 1.35 * size * pieces.stroke[body] / pen_width(pieces)
+    broad = 1.35 * size * pieces.stroke[body] / pen_width(pieces, size)
     extents = np.maximum(np.minimum(pieces.extent[body], broad), sides(boxes[body], Y))
     for _ in range(3):
         joined = _join_layers(enclose(boxes[body], phrase), extents, broad, phrase, size)
@@ -136,10 +136,11 @@ def _join_layers(outline: Boxes, extents: Floats, broad: Floats, phrase: Ints, s
     # No piece spans a heading's 알 or 림, but their layers nearly touch and their strokes are broad.
     count = np.bincount(phrase)
     weight = np.bincount(phrase, broad) / count
-    snug = (gaps(one, other, Y) < 0.13 * span) & (width[second] < 5 * span)
+    lower, higher = np.sort([height[first], height[second]], axis=0)
+    snug = (gaps(one, other, Y) < 0.17 * span) & (width[second] < 5 * span) & (lower < 0.88 * higher)
     room = np.maximum(room, snug * np.minimum(weight[first], weight[second]))
     shared = -gaps(one, other, X)
-    lower, higher = np.sort([height[first], height[second]], axis=0)
+
     fits = (span <= np.maximum(room, 1.12 * higher)) & (gaps(one, other, Y) < 0.36 * both)
     fits &= (height[second] < 1.7 * both) | (width[second] < 5 * both)
     # The upper layer of a word may be chained to what follows, and the lower to what went before.

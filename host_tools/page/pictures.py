@@ -195,7 +195,9 @@ class Pictures:
         regions = from_bitmap(close(core | self._tinted, 1, 1))
         x, y = regions.pixels()
         region = np.repeat(regions.label, regions.length)
-        cored = flags(len(regions), region[core[y, x]])
+        shares = (regions.boxes[:, 2:] - regions.boxes[:, :2]) / core.shape[::-1]
+        shadow = (shares.max(axis=1) > 0.75) & (shares.min(axis=1) < 0.3)  # of a gutter: writing runs into it
+        cored = flags(len(regions), region[core[y, x]]) & ~shadow
         self._map[y, x] = cored[region]
         self._deep = self._map & spread(close(self._tinted, 1, 1), 1, 1, np.minimum)
         full = regions.area > 0.35 * sides(regions.boxes, X) * sides(regions.boxes, Y)

@@ -41,7 +41,9 @@ def lift_rules(pieces: Components, size: float) -> tuple[Components, Boxes]:
     # Bold syllables weld their stems. If this is a word and its underline instead, its line will show that.
     word = (shorter > 0.3 * size) & (shorter < 1.5 * size) & (longer_sides(pieces.boxes) < 9 * size)
     long &= ~(
-        word & (pieces.path > 1.7 * longer_sides(pieces.boxes)) & (pieces.stroke > 0.95 * pen_width(pieces))
+        word
+        & (pieces.path > 1.7 * longer_sides(pieces.boxes))
+        & (pieces.stroke > 0.95 * pen_width(pieces, size))
     )
     long &= ~_in_headings(pieces, long, size)
     rules = NO_BOXES
@@ -161,7 +163,7 @@ def _runs(along: Ints, line: Ints, step: int) -> tuple[Ints, Ints, Ints]:
 def _broken_rules(pieces: Components, rules: Boxes, size: float) -> tuple[Mask, Boxes]:
     """Dashes, dots and crumbs that lie in a long straight row, or that carry on a rule."""
     boxes, broken = pieces.boxes, np.zeros(len(pieces), np.bool_)
-    fine = pieces.stroke < 1.3 * pen_width(pieces)
+    fine = pieces.stroke < 1.3 * pen_width(pieces, size)
     found = []
     for along, across in ((X, Y), (Y, X)):
         whole = rules[(sides(rules, X) >= sides(rules, Y)) == (along == X)]

@@ -26,6 +26,7 @@ from host_tools.page.boxes import (
     sides,
 )
 from host_tools.page.components import Components, from_pixels
+from host_tools.page.measure import pen_width
 
 _SLAB = 14  # character sizes along a line, over which it may be taken as level
 _VALLEY = 0.45  # of the ink in an ordinary row of the lines above and below
@@ -51,11 +52,11 @@ def cut_bridges(pieces: Components, chains: Ints, size: float) -> tuple[Componen
     slab = (centres(suspects.boxes, X) - outline[chain, LEFT]) * slabs // sides(outline, X)[chain]
     slab = (chain * slabs.max() + slab).astype(np.intp)
 
-    seams, cuts = [], []
+    seams, cuts, pen = [], [], pen_width(pieces, size)
     for inside, runs in zip(members(slab), members(slab[suspects.label]), strict=True):
         boxes = suspects.boxes[inside]
         top, middles = boxes[:, TOP].min(), centres(boxes, X)
-        scale = _scale(suspects, inside, size)
+        scale = _scale(suspects, inside, size, pen)
         for valley in _valleys(np.bincount(suspects.row[runs] - top, suspects.length[runs]), scale) + top:
             above, below = valley - boxes[:, TOP], boxes[:, BOTTOM] - valley
             cuts.append(inside[np.minimum(above, below) > 0.17 * scale] * pieces.shape[0] + valley)
@@ -81,8 +82,10 @@ def keep_off(boxes: Boxes, seams: Boxes, size: float) -> Boxes:
     return trimmed
 
 
-def _scale(pieces: Components, chosen: Ints, size: float) -> float:
+def _scale(pieces: Components, chosen: Ints, size: float, pen: float) -> float:
     """The size of these characters. A weld makes a piece larger one way, and a heading both ways."""
+    if quantile(pieces.stroke[chosen], 0.5, pieces.extent[chosen]) > 1.5 * pen:
+        return max(size, quantile(pieces.extent[chosen], 0.85))
     narrower = np.minimum(sides(pieces.boxes[chosen], X), pieces.extent[chosen])
     tall = np.minimum(narrower, sides(pieces.boxes[chosen], Y))
     return max(size, quantile(tall, 0.8, pieces.extent[chosen]), 0.8 * quantile(pieces.extent[chosen], 0.5))

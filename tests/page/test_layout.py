@@ -139,10 +139,30 @@ def test_a_picture_is_skipped_and_the_text_beside_it_is_not(kind):
 def test_lines_that_touch_are_parted():
     paper = Paper(900, 500)
     paper.column(50, 50, 20, 8, leading=1.1, pitch=1.02)
+    apart = layout_of(paper.grey()).lines
     for row in range(7):
         for x in range(100 + 7 * row, 740, 130):
             paper.fill(x, 80 + 39.6 * row, x + 3, 96 + 39.6 * row)
-    assert_lines(layout_of(paper.grey()), paper.lines)
+    welded = layout_of(paper.grey())
+    assert_lines(welded, paper.lines, 16)
+    assert [line.ink.sum() for line in welded.lines] == pytest.approx(
+        [line.ink.sum() for line in apart], rel=0.08
+    )
+
+
+def test_a_form_of_spaced_labels_is_read_in_rows():
+    paper = Paper(500, 400)
+    paper.column(40, 40, 3, 5, pitch=3, spaces=False, kind=2)
+    layout = layout_of(paper.grey())
+    assert_lines(layout, paper.lines)
+    assert [line.size for line in layout.lines] == pytest.approx([36] * 5, abs=2)
+
+
+def test_a_title_page_keeps_its_small_print():
+    paper = Paper(1300, 1100, size=30)
+    paper.column(100, 80, 6, 3, size=160, leading=1.5)
+    paper.column(400, 880, 12, 2)
+    assert_lines(layout_of(paper.grey()), paper.lines, 25)
 
 
 def test_a_line_that_curves_into_the_gutter_is_straightened():
