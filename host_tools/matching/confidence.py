@@ -10,7 +10,7 @@ REJECT = 160
 """A glyph further than this from every prototype is no character that the dictionary has."""
 
 _TRUSTED, _HOPELESS = 90, 190
-"""Up to the first distance an answer is as good as its lead over the others says; at the second, worthless."""
+"""Up to the first distance an answer is as good as its lead says; at the second it is worthless."""
 
 # The score below, against the thousandths that were right: measured on worn pages of a family that was
 # left out of training.

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from firmware.bitmap import Bitmap, Glyphs, crop
-from firmware.features import Features, extract
+from firmware.features import DIRECTIONS, Features, extract
 from firmware.normalise import normalise_all
 from host_tools.errors import HanboardError
 from host_tools.files import StrPath
@@ -51,14 +51,20 @@ def _rank(matcher: Matcher, features: Features, glyphs: Sequence[Bitmap], top: i
     ranking = matcher.rank(points, min(max(top, _RIVALS), max(len(matcher.chars), _RIVALS)))
     leads = shares(ranking.distances[:, :_RIVALS])[:, 0].tolist()
     verdicts = []
-    for height, lead, classes, distances in zip(
-        heights, leads, ranking.classes.tolist(), ranking.distances.tolist(), strict=True
-    ):
+    rows = features.gen0.tolist(), ranking.classes.tolist(), ranking.distances.tolist()
+    for height, lead, root, classes, distances in zip(heights, leads, *rows, strict=True):
+        counted = "root of the tree: " + ", ".join(map("{} {}".format, DIRECTIONS, root))
         # Whoever limits the characters knows that the glyph is one of them, however far it lies.
         if not height or (distances[0] > REJECT and not matcher.limited):
-            verdicts.append(Verdict((), {"confidence": 0}))
+            why = (
+                f"the nearest prototype is at {distances[0]}, past {REJECT}" if height else "there is no ink"
+            )
+            verdicts.append(Verdict((), {"confidence": 0}, (counted, f"rejected: {why}")))
             continue
         found = zip(classes[:top], distances, strict=False)
         candidates = tuple(Candidate(matcher.chars[number], far) for number, far in found if far < FAR)
-        verdicts.append(Verdict(candidates, {"confidence": confidence(lead, distances[0]) / 1000}))
+        sure = confidence(lead, distances[0])
+        margin = f", {distances[1] - distances[0]} ahead of the next" if distances[1] < FAR else ""
+        steps = (counted, f"nearest prototype at {distances[0]}{margin}: confidence {sure / 10}%")
+        verdicts.append(Verdict(candidates, {"confidence": sure / 1000}, steps))
     return verdicts

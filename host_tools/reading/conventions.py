@@ -1,4 +1,4 @@
-"""Characters that print alike, told apart by habits of writing that reach further than a pair of neighbours."""
+"""Characters that print alike, told apart by habits of writing that a pair of neighbours does not show."""
 
 from __future__ import annotations
 

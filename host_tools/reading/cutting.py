@@ -43,7 +43,7 @@ def _cropped(ink: Bitmap, left: int, top: int) -> Cutout | None:
 
 
 def without_specks(cutout: Cutout, size: int) -> Cutout:
-    """A speck above or below a glyph would squeeze it when it is normalised. One that makes it too tall goes."""
+    """Drop specks above or below that make a glyph too tall: normalising would squeeze it."""
     if 10 * len(cutout.ink) <= 11 * size:
         return cutout
     counts = cutout.ink.sum(axis=1)

@@ -21,6 +21,7 @@ from host_tools.page import Direction, Layout, lay_out, prepare
 from host_tools.reading.decoding import Context
 from host_tools.reading.language import Language
 from host_tools.reading.lines import LineReader, boxes_of, lattice_of
+from host_tools.reading.mending import is_faint, mean_confidence, thickened
 from host_tools.reading.turning import find_turn
 from host_tools.results import Line, Page
 
@@ -72,6 +73,9 @@ class Reader:
         runs = _Runs(self._machine, self.passes, scan.source, progress)
         layout, turn, reader = self._lay_out(scan, runs)
         found = reader(layout.lines)
+        if is_faint(layout.lines, found):
+            mended = reader(lay_out(prepare(thickened(scan)), turn, self._direction).lines)
+            found = max(found, mended, key=mean_confidence)
         lines = tuple(filter(_is_text, found))
         notes = [*layout.notes, *runs.notes]
         if not lines or not _has_text(found):

@@ -126,7 +126,7 @@ def _join_spread_words(spaces: list[bool], gaps: list[_Gap], word_space: int) ->
         run = list(places)
         narrowest = min(gaps[at].width for at in run)
         even = [at for at in run if gaps[at].width <= narrowest + max(_LEAST_SPACE, narrowest // 4)]
-        # Words of one syllable do follow each other (할 수 있는 것 중 한 가지), but not for long, nor far apart.
+        # Words of one syllable do follow each other (것 중 한), but not for long, nor far apart.
         least = 2 if len(run) == len(gaps) or narrowest > 2 * word_space else 5
         if len(even) >= least and sum(gaps[at].odds for at in even) < 0:
             for at in even:

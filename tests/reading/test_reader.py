@@ -114,3 +114,15 @@ def test_a_real_scan(shared_data):
     score = pytest.importorskip("host_tools.bench.score").score
     truth = (shared_data / "exam" / "p1-left.model-labelled.txt").read_text(encoding="utf-8")
     assert score(truth, read(shared_data / "exam" / "p1-left.png")[0].text).error <= 0.03
+
+
+def test_print_that_has_crumbled_is_read_again_thicker(reader, monkeypatch):
+    scan = set_page(LINES)
+    scan.grey[::3] = scan.grey[:, ::3] = 255
+    scan.grey[1::9] = 255
+    mended = reader.read(scan).text
+    monkeypatch.setattr("host_tools.reading.reader.is_faint", lambda *_: False)
+    right = [
+        sum(word in text for word in " ".join(LINES).split()) for text in (reader.read(scan).text, mended)
+    ]
+    assert right[0] < right[1] >= 12
