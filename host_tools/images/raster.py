@@ -12,6 +12,7 @@ import numpy as np
 from PIL import Image, UnidentifiedImageError
 
 from host_tools.errors import InputError
+from host_tools.images.libtiff import complaints
 from host_tools.images.scan import MAX_PAGES, MAX_PIXELS, Grey, Scan, believable, check_size
 
 # Common formats first, as Pillow loads its other plug-ins only when these fail. None runs another program.
@@ -66,13 +67,15 @@ class RasterFile:
                     across, down = down, across
             if image.mode == "RGB":
                 image.draft("L", None)  # a JPEG's colour is then never decoded
-            image.load()
+            with complaints() if image.format == "TIFF" else contextlib.nullcontext() as faults:
+                image.load()
             mirror, turns = _TURNS.get(image.getexif().get(_ORIENTATION, 1), (False, 0))
             grey = _grey(image)
         del image
         grey = self._square(grey, across, down)
         grey = np.rot90(grey[:, ::-1] if mirror else grey, turns)
-        return Scan(np.ascontiguousarray(grey), dpi, self._source, index)
+        notes = ("the file is damaged: part of the page may be missing",) if faults else ()
+        return Scan(np.ascontiguousarray(grey), dpi, self._source, index, notes)
 
     def _tiff_pages(self) -> list[int]:
         frames = []
@@ -89,7 +92,7 @@ class RasterFile:
         return frames or [0]
 
     def _check_extents(self, image: Image.Image) -> None:
-        """libtiff would print its own complaints about a short file, and fill a fax with white."""
+        """libtiff would fill the rest of a short fax with white."""
         tags = getattr(image, "tag_v2", {})
         for offsets, lengths in _TIFF_EXTENTS:
             ends = map(sum, zip(tags.get(offsets, ()), tags.get(lengths, ()), strict=False))

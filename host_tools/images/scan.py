@@ -37,6 +37,9 @@ class Scan:
     index: int = 0
     """The page within its file, from 0."""
 
+    notes: tuple[str, ...] = ()
+    """What was wrong with a page that could still be decoded."""
+
 
 def check_size(source: str, width: int, height: int) -> None:
     """Refuse a page that is past the limits, before anything is allocated for it."""

@@ -57,14 +57,29 @@ def pen_width(pieces: Components, size: float) -> float:
     return quantile(pieces.stroke[drawn], 0.5, pieces.extent[drawn]) if drawn.any() else 0.08 * size
 
 
+def is_dithered(pieces: Components) -> bool:
+    """Whether lone pixels lie nearly wherever there is ink, so that the page is better taken as grey."""
+    cell = _cells(pieces)
+    everything, lone = np.bincount(cell), np.bincount(cell, pieces.area <= 2)
+    return bool(np.count_nonzero(lone >= 4) > 0.4 * np.count_nonzero(everything))
+
+
+def is_noise(pieces: Components, size: float) -> bool:
+    """Whether the pieces of this size are only the largest of many clumps. In writing they are common."""
+    return bool(np.count_nonzero(pieces.extent > 0.7 * size) < 0.05 * len(pieces))
+
+
+def _cells(pieces: Components) -> Ints:
+    column, row = (pieces.boxes[:, axis] // _CROWD_CELL for axis in (X, Y))
+    return row * (pieces.shape[1] // _CROWD_CELL + 1) + column
+
+
 def character_size(pieces: Components) -> float | None:
     """The side of the commonest full-width character, or None if nothing looks like writing.
 
     Most syllables have a stroke that spans them one way or the other, so it is a peak of the extents.
     """
-    cell = (pieces.boxes[:, Y] // _CROWD_CELL) * (pieces.shape[1] // _CROWD_CELL + 1) + pieces.boxes[
-        :, X
-    ] // _CROWD_CELL
+    cell = _cells(pieces)
     dots = np.bincount(cell, pieces.extent < SMALLEST_SIZE)[cell]
     chosen = stroke_like(pieces) & ((dots < _CROWD // 3) | (pieces.extent > 16) & (dots < 4 * _CROWD))
     if not chosen.any():

@@ -59,13 +59,13 @@ class Sheet:
 
 def prepare(scan: Scan) -> Sheet:
     """Binarise, scale and straighten a scan, and clear it of rules and pictures."""
-    notes = []
+    notes = list(scan.notes)
     reverse = tone.is_reversed(scan.grey)
     if reverse:
         notes.append("light writing on a dark ground")
     page = _Page(scan.grey, reverse, 1 / math.ceil(math.sqrt(scan.grey.size / _SURVEY_PIXELS)))
     size = measure.character_size(page.pieces)
-    if size is None:
+    if size is None or (page.dithered and measure.is_noise(page.pieces, size)):
         nothing = page.pieces.only(np.zeros(len(page.pieces), np.bool_))
         return Sheet(scan, nothing, 0, NO_BOXES, Pictures((1, 1), 1), 0, 0, page.back, tuple(notes))
     skew = measure.skew_angle(page.pieces, size)
@@ -128,6 +128,12 @@ class _Page:
         self._grey, self._reverse, self.bilevel = grey, reverse, tone.is_bilevel(grey)
         self._flatten(scale)
         self._label()
+        self.dithered = self.bilevel and measure.is_dithered(self.pieces)
+        if self.dithered:
+            del self.pieces
+            self._grey, self.bilevel = tone.smooth(tone.smooth(grey)), False
+            self._flatten(scale)
+            self._label()
 
     def rework(self, scale: float, skew: float) -> None:
         if self._descreened:

@@ -1,5 +1,6 @@
 import io
 import struct
+import sys
 import unicodedata
 import zlib
 
@@ -91,6 +92,15 @@ def test_the_pages_before_a_cut_are_kept():
     assert np.array_equal(next(pages).grey, GREY)
     with pytest.raises(InputError, match="fax: page 2: the file is cut short"):
         next(pages)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Pillow's libtiff cannot be reached there")
+def test_a_fax_with_bad_rows_is_loaded_with_a_note_and_no_noise(capfd):
+    fax = bytearray(saved(PAGE.convert("1"), "TIFF", compression="group4"))
+    assert load(bytes(fax)).notes == ()
+    fax[16:20] = b"\x02\x03\x04\x05"
+    assert "damaged" in load(bytes(fax)).notes[0]
+    assert capfd.readouterr().err == ""
 
 
 def test_a_hangul_name_is_found_in_either_form(tmp_path):

@@ -35,6 +35,7 @@ SPOILERS = {
     "noise": lambda grey: 50 + grey * 0.6 + noise(grey.shape, 12),
     "show-through": lambda grey: grey * (0.78 + 0.22 * np.roll(grey[:, ::-1], 30, axis=0) / 255),
     "pepper": lambda grey: grey * (noise(grey.shape, 1) < 2.6),
+    "dither": lambda grey: 255 * np.asarray(Image.fromarray(np.uint8(grey * 0.9)).convert("1")),
     "black border": lambda grey: np.pad(grey[30:-30, 30:-30], 30),
 }
 
