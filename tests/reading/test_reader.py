@@ -118,11 +118,7 @@ def test_a_real_scan(shared_data):
 
 def test_print_that_has_crumbled_is_read_again_thicker(reader, monkeypatch):
     scan = set_page(LINES)
-    scan.grey[::3] = scan.grey[:, ::3] = 255
-    scan.grey[1::9] = 255
-    mended = reader.read(scan).text
+    scan.grey[np.random.default_rng(0).random(scan.grey.shape) < 0.4] = 255
+    assert reader.read(scan).text.splitlines() == LINES
     monkeypatch.setattr("host_tools.reading.reader.is_faint", lambda *_: False)
-    right = [
-        sum(word in text for word in " ".join(LINES).split()) for text in (reader.read(scan).text, mended)
-    ]
-    assert right[0] < right[1] >= 12
+    assert reader.read(scan).text.splitlines() != LINES
