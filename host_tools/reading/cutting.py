@@ -20,7 +20,7 @@ Span = tuple[int, int]
 
 _INK, _BEND = 8, 3
 """What a seam pays to cross a pixel of ink, and to step aside."""
-_MOST_CUTS = 9
+_MOST_CUTS = 11
 """A span holds at most this many pieces."""
 
 
@@ -138,16 +138,24 @@ class Strip:
                 yield start, end
 
     def pieces_within(self, region: Span) -> list[Span]:
-        """The runs of inked columns in the region that might hold more than one character."""
+        """The runs of inked columns in the region that might hold two characters; a dash does not."""
         chosen = slice(bisect_left(self._starts, region[0]), bisect_left(self._starts, region[1]))
-        pieces = zip(self._starts[chosen], self._ends[chosen], strict=True)
-        return [(start, end) for start, end in pieces if 8 * (end - start) >= 3 * self.size]
+        pieces = zip(
+            self._starts[chosen], self._ends[chosen], self._tops[chosen], self._bottoms[chosen], strict=True
+        )
+        return [
+            (start, end)
+            for start, end, top, bottom in pieces
+            if 8 * (end - start) >= 3 * self.size
+            and (6 * (bottom - top) > self.size or end - start > self.widest)
+        ]
 
     def add_seam(self, place: int, columns: NDArray[np.intp]) -> None:
         """`columns` has, for each row, the first column after the seam."""
-        if place not in self._seams:
+        index = bisect_left(self.cuts, place)
+        if self.cuts[index - 1] + 1 < place < self.cuts[index] - 1:
             self._seams[place] = columns
-            self.cuts.insert(bisect_left(self.cuts, place), place)
+            self.cuts.insert(index, place)
 
 
 def find_seams(pieces: Sequence[tuple[Strip, Span]]) -> None:
@@ -177,6 +185,24 @@ def find_seams(pieces: Sequence[tuple[Strip, Span]]) -> None:
         for (strip, shift, place), seam in zip(found, seams, strict=True):
             top = (height - len(strip.ink)) // 2
             strip.add_seam(place + shift, seam[top : top + len(strip.ink)] + shift)
+    for strip, (start, end) in pieces:
+        for place in _waists(strip.ink[:, start:end], strip.size):
+            strip.add_seam(start + place, np.full(len(strip.ink), start + place))
+
+
+def _waists(ink: Bitmap, size: int) -> list[int]:
+    """Where the outline narrows, however much ink lies there: welded round figures, as in 000, meet so."""
+    heights = (len(ink) - ink[::-1].argmax(axis=0) - ink.argmax(axis=0)).tolist()
+    reach, depth = max(size // 6, 2), max(size // 8, 2)
+    found: list[int] = []
+    for place in range(reach, len(heights) - reach):
+        before, after = heights[place - reach : place], heights[place + 1 : place + 1 + reach]
+        if (
+            min(before) > heights[place] <= min(after)
+            and min(max(before), max(after)) >= heights[place] + depth
+        ):
+            found.append(place + 1)
+    return found
 
 
 def _cheapest(tolls: NDArray[np.int32]) -> NDArray[np.int32]:
