@@ -39,6 +39,7 @@ from host_tools.page.phrases import Phrases
 
 # Lengths are in character sizes.
 _SPACE = 1.9  # the widest gap within running text
+_GUTTER = 1.05  # the narrowest without a rule
 _PROSE = 9.5  # the shortest line of running text
 _ITEM = 4.5  # the shortest line of a list or of verse
 _MOST_CHANNELS = 30  # tried in one region, tallest first
@@ -187,7 +188,9 @@ class Columns:
         rows = min(len(left), len(right))
 
         flush, aligned = left[:, RIGHT] > edge - size, right[:, LEFT] < edge + (width + 0.5) * size
-        # Wide word spaces line up by chance for a few rows.
+        # Wide word spaces line up all the way down where lines begin alike, and by chance for a few rows.
+        if not ruled and width < _GUTTER:
+            return 0
         if (
             not ruled
             and max(flush.sum(), aligned.sum()) < 7
