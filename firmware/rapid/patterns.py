@@ -15,7 +15,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from firmware.rapid.splitting import Parts, Skeleton
+from firmware.rapid.splitting import Parts, Skeleton, smooth
 from firmware.rapid.transform import rapid2d
 
 SIDE = 16
@@ -42,13 +42,13 @@ def draw(skeleton: Skeleton, parts: Parts) -> tuple[NDArray[np.bool_], NDArray[n
     points = skeleton.points[:, pixel]
     firsts = np.searchsorted(part, np.arange(len(parts), dtype=np.int32))
     low, high = (extreme.reduceat(points, firsts, axis=1) for extreme in (np.minimum, np.maximum))
-    size = skeleton.points.max(axis=1, keepdims=True) + 1
+    size = skeleton.points.max(axis=1, keepdims=True) + 4
     extent = np.maximum(high - low, size.max() + 3 >> 2)
     offset = (_REACH + 1) * extent - _REACH * (low + high)
     rows, columns = (2 * _REACH * points + offset[:, part]) // (2 * extent[:, part])
     patterns = np.zeros((len(parts), SIDE, SIDE), np.bool_)
     patterns[part, rows, columns] = True
-    return patterns, np.concatenate([BOX_SCALE * low // size, BOX_SCALE * (high + 1) // size]).T
+    return patterns, np.concatenate([BOX_SCALE * low // size, BOX_SCALE * (high + 4) // size]).T
 
 
 def describe(skeleton: Skeleton, parts: Parts) -> NDArray[np.uint8]:
@@ -58,9 +58,7 @@ def describe(skeleton: Skeleton, parts: Parts) -> NDArray[np.uint8]:
     places = _CELL_SCALE * np.arange(SIDE, dtype=np.int32)
     moments = np.stack([patterns.sum(axis=axis, dtype=np.int32) @ places for axis in (2, 1)], axis=1)
     centres = np.clip(moments // pixels + 128 - _CELL_SCALE * _REACH // 2, 0, 255)
-    soft = patterns.astype(np.uint8)
-    for axis in (1, 2):
-        soft = 2 * soft + np.roll(soft, 1, axis) + np.roll(soft, -1, axis)
+    soft = smooth(patterns.astype(np.uint8))
     coefficients = (_INK * rapid2d(soft).reshape(len(parts), COEFFICIENTS) + 8 * pixels) // (16 * pixels)
     return np.concatenate((centres, boxes, coefficients), axis=1, dtype=np.uint8, casting="unsafe")
 

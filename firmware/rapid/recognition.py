@@ -5,7 +5,7 @@ paper takes jamo to stand apart and splits once. Here every plausible initial an
 few of each are paired, and what each pair leaves is matched as the vowel. A compound vowel is one part.
 
 A syllable's error is the mean of its parts' errors, weighted by their pixels, plus a price for each cut.
-The whole glyph is also matched as a lone jamo, whose error counts one and a half times.
+The whole glyph is also matched as a lone jamo, whose error counts 1.75 times.
 
 Formats: errors are Q6 i32 (see `standards`), and weights Q8 that sum to 256 at most: no sum passes 2**28.
 At most 4,096 initials, 64 finals and 40 vowels are matched.
@@ -27,7 +27,7 @@ from firmware.rapid.standards import ALONE, FINAL, INITIAL, LONE, VOWEL, Standar
 BARRED = 1 << 24
 
 _CUT = 16
-_LONE = 6  # Q2: a whole syllable, drawn as one pattern, is vaguely like many a lone jamo
+_LONE = 7  # Q2: a whole syllable, drawn as one pattern, is vaguely like many a lone jamo
 _BEST_INITIALS, _BEST_FINALS = 8, 4
 _SHAPE = (len(INITIALS), len(VOWELS), len(FINALS))
 _SYLLABLES = len(INITIALS) * len(VOWELS) * len(FINALS)
@@ -53,7 +53,7 @@ class Repertoire:
             self.prices[[_number(char) for char in some if is_syllable(char) or char in LONE]] = cost
         allowed = self.prices[:_SYLLABLES].reshape(_SHAPE) < BARRED
         self.initials = np.flatnonzero(allowed.any(axis=(1, 2))).astype(np.int32)
-        self.finals = np.flatnonzero(allowed.any(axis=(0, 1))[1:]).astype(np.int32)
+        self.finals = np.flatnonzero(allowed[:, :, 1:].any(axis=(0, 1))).astype(np.int32)
 
 
 class Match(NamedTuple):

@@ -36,7 +36,7 @@ class Skeleton:
     """A glyph's skeleton as branches and the junctions between them."""
 
     points: NDArray[np.int32]
-    """(2, n): each pixel's row and column, from the corner of the skeleton's box."""
+    """(2, n): each pixel's row and column in Q2, from the corner of the skeleton's box."""
 
     owner: NDArray[np.int32]
     """Each pixel's branch, or the number of branches plus its junction."""
@@ -45,7 +45,7 @@ class Skeleton:
     """Indexed [branch, junction]."""
 
     centres: NDArray[np.int32]
-    """(2, branches), in Q4."""
+    """(2, branches), in Q6."""
 
     def pixels(self, parts: Parts) -> NDArray[np.bool_]:
         """Indexed [part, pixel]. A junction is in every part that reaches it."""
@@ -120,16 +120,20 @@ def skeleton_of(glyph: Bitmap, *, straighten: bool = True) -> Skeleton | None:
 
 
 def _turn(points: NDArray[np.int32], slopes: NDArray[np.int32]) -> NDArray[np.int32]:
-    """Indexed [axis, slope, point]. A turn by two shears also enlarges, by 4% at most."""
+    """In Q2, indexed [axis, slope, point]. A turn by two shears also enlarges, by 4% at most."""
     rows, columns = points
     slopes = slopes[:, None]
-    return np.stack([rows + (slopes * columns + 16 >> 5), columns - (slopes * rows + 16 >> 5)])
+    return np.stack([4 * rows + (slopes * columns + 4 >> 3), 4 * columns - (slopes * rows + 4 >> 3)])
 
 
 def _tilt(points: NDArray[np.int32]) -> int:
     """The Q5 slope at which the pixels gather best in rows and columns; a near tie leaves the glyph be."""
     slopes = np.arange(-_MOST_TILT, _MOST_TILT + 1, dtype=np.int32)
-    lines = _turn(points, slopes) + 64 + (np.arange(2 * len(slopes), dtype=np.int32) << 8).reshape(2, -1, 1)
+    lines = (
+        (_turn(points, slopes) + 2 >> 2)
+        + 64
+        + (np.arange(2 * len(slopes), dtype=np.int32) << 8).reshape(2, -1, 1)
+    )
     counts = np.bincount(lines.reshape(-1), minlength=2 * len(slopes) << 8).astype(np.int32)
     pairs = (counts + np.roll(counts, 1)).reshape(2, -1, 256)
     sharpness = (pairs * pairs).sum(axis=(0, 2), dtype=np.int32)
@@ -137,12 +141,20 @@ def _tilt(points: NDArray[np.int32]) -> int:
     return int(slopes[best]) if sharpness[best] - (sharpness[best] >> 3) > sharpness[_MOST_TILT] else 0
 
 
+def smooth(values: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """Filter the last two axes, cyclically, by [1 2 1]: sixteen times the weighted mean."""
+    for axis in (-2, -1):
+        values = 2 * values + np.roll(values, 1, axis) + np.roll(values, -1, axis)
+    return values
+
+
 def _resize(box: Bitmap) -> Bitmap:
     """By a whole factor, to between 48 and 96 pixels on the longer side."""
     longer = max(box.shape)
     if longer < _LEAST_SIDE:
         factor = (_LEAST_SIDE + longer - 1) // longer
-        return box.repeat(factor, axis=0).repeat(factor, axis=1)
+        soft = np.pad(box.repeat(factor, axis=0).repeat(factor, axis=1), 1).astype(np.uint8)
+        return smooth(soft) >= 7  # of 16: the steps go, and a diagonal hairline holds together
     factor = (longer + 2 * _LEAST_SIDE - 1) // (2 * _LEAST_SIDE)
     for axis, size in enumerate(box.shape):
         box = np.logical_or.reduceat(box, np.arange(0, size, factor, dtype=np.int32), axis=axis)

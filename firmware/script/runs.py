@@ -114,7 +114,8 @@ class _Scan:
 
     def place(self, glyph: Column, line: Column, along: Column) -> Column:
         """Where pixels lie among all the boxes."""
-        return self.offset[glyph] + line * self.stride[glyph] + along
+        place: Column = self.offset[glyph] + line * self.stride[glyph] + along
+        return place
 
     def table(self) -> Table:
         runs = self.runs

@@ -215,7 +215,7 @@ def _limits(name: str, answers: Sequence[_Answer], limits: Limits, plot: str | N
     from firmware.rapid.standards import UNIT
 
     rows = []
-    for limit in sorted({2 * UNIT, 3 * UNIT, 4 * UNIT, 6 * UNIT, *limits, 34 * UNIT, 120 * UNIT}):
+    for limit in sorted({UNIT // 2, UNIT, 2 * UNIT, 3 * UNIT, *limits, 34 * UNIT, 120 * UNIT}):
         rates = (f"{rate:.1f}%" for rate in (*_rates(answers, limit), _similarity(limit / UNIT)))
         note = {limits.refer: "the limit of referring", limits.accept: "the limit of accepting"}.get(
             limit, ""
@@ -223,7 +223,7 @@ def _limits(name: str, answers: Sequence[_Answer], limits: Limits, plot: str | N
         rows.append([f"{limit / UNIT:.2f}", *rates, note])
     print_table(["limit E", "accepted", "wrong of those", "similarity in theory", ""], rows)
     if plot:
-        errors = [2 ** (step / 12) for step in range(85)]
+        errors = [2 ** (step / 12) for step in range(-24, 85)]
         accepted, wrong = zip(*(_rates(answers, error * UNIT) for error in errors), strict=True)
         curves = {
             "accepted": accepted,
@@ -237,10 +237,10 @@ def _limits(name: str, answers: Sequence[_Answer], limits: Limits, plot: str | N
 def _svg(
     name: str, errors: Sequence[float], curves: dict[str, Sequence[float]], limits: Sequence[float]
 ) -> str:
-    """Percents against the limit, which runs from 1 to 128 on a logarithmic axis."""
+    """Percents against the limit, which runs from 1/4 to 128 on a logarithmic axis."""
 
     def x(error: float) -> float:
-        return round(60 + 80 * math.log2(min(max(error, 1), 128)), 1)
+        return round(60 + 560 / 9 * math.log2(min(max(4 * error, 1), 512)), 1)
 
     def y(percent: float) -> float:
         return round(340 - 2.8 * percent, 1)
@@ -252,7 +252,7 @@ def _svg(
         '<rect width="650" height="390" fill="#fff"/>',
         text(340, 22, f"Rapid transform: {name}, rendered"),
     ]
-    edges = [x(1), *map(x, limits), x(128)]
+    edges = [x(0), *map(x, limits), x(128)]
     for region, left, right, fill in zip(
         ("accept", "refer", "reject"), edges, edges[1:], ("#edf6ef", "#fdf6e3", "#f9eeee"), strict=False
     ):
@@ -263,7 +263,7 @@ def _svg(
             f'<path d="M60 {y(percent)}H620" stroke="#ddd"/>',
             text(54, y(percent) + 4, f"{percent}%", "end"),
         ]
-    for error in (1, 2, 4, 8, 16, 34, 64, 120):
+    for error in (0.25, 0.5, 1, 2, 4, 8, 16, 34, 64, 120):
         shapes += [f'<path d="M{x(error)} 340v5" stroke="#222"/>', text(x(error), 359, str(error))]
     shapes.append(text(340, 380, "limit on the mean squared error, E"))
     for number, ((title, values), colour) in enumerate(

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from firmware.bitmap import Bitmap
-from firmware.hangul import decompose, is_syllable
+from firmware.hangul import PAIRS, decompose, is_syllable
 from firmware.rapid.recognition import Limits, Match, Repertoire, recognise
 from firmware.rapid.splitting import Skeleton, skeleton_of
 from firmware.rapid.standards import LONE, UNIT, Standards
@@ -24,7 +24,7 @@ __all__ = ["load"]
 SHIPPED = Path(__file__).parents[1] / "data" / "rapid.dict"
 
 _TYPES = {"patterns": np.uint8, "counts": np.uint16, "variances": np.uint32, "limits": np.uint16}
-_RARE = UNIT // 2  # the price of a syllable outside KS X 1001
+_RARE = UNIT // 2  # the price of a syllable outside KS X 1001, or of a double jamo alone
 
 
 def load(dictionary: StrPath | None = None, chars: str | None = None) -> Classifier:
@@ -57,7 +57,7 @@ def load(dictionary: StrPath | None = None, chars: str | None = None) -> Classif
 @functools.cache
 def everything() -> Repertoire:
     """All modern syllables and lone jamo."""
-    return Repertoire(HANGUL + JAMO, ALL_HANGUL, _RARE)
+    return Repertoire({*HANGUL, *JAMO} - set(PAIRS), ALL_HANGUL + JAMO, _RARE)
 
 
 def load_tables(path: StrPath | None = None, used: int | None = None) -> tuple[Standards, Limits]:
@@ -79,7 +79,7 @@ def _jamo(match: Match) -> list[tuple[str, int]]:
 
 
 def _explain(skeleton: Skeleton, match: Match, limits: Limits) -> tuple[str, ...]:
-    lines = [f"{len(skeleton.meets)} branches, {skeleton.meets.shape[1]} junctions"]
+    lines = [f"skeleton: branches {len(skeleton.meets)}, junctions {skeleton.meets.shape[1]}"]
     for (char, error), part, cuts in zip(_jamo(match), match.parts, skeleton.cuts(match.parts), strict=True):
         lines.append(f"{char}: error {error}, branches {part.sum()}, cuts {cuts}")
     limit = f"accept to {limits.accept}, refer to {limits.refer}"

@@ -103,13 +103,14 @@ def summarise(
     classes = np.array([FIRST_CLASS[role] + ROLES[role].index(jamo) for role, jamo, _ in examples])
     spread = variances(numbers[:, CUES:])
     values, used = numbers[:, columns_of(spread, STORED)].astype(np.float32), CUES + telling(spread)
-    patterns, counts = [], []
+    patterns = []
+    counts: list[int] = []
     for role, size in enumerate(sizes):
         members = range(FIRST_CLASS[role], FIRST_CLASS[role + 1])
         means = [_means(values[classes == member], size, used, rng) for member in members]
         counts += map(len, means)
         centres, chosen = np.concatenate(means), np.isin(classes, members)
-        labels = np.repeat(members, counts[members.start :])
+        labels = np.array(members).repeat(counts[members.start :])
         for batch in rng.choice(np.flatnonzero(chosen), (epochs * chosen.sum() // _BATCH, _BATCH)):
             _sharpen(centres, labels, values[batch], classes[batch], used)
         patterns.append(np.rint(centres).clip(0, 255).astype(np.uint8))

@@ -58,7 +58,7 @@ def fit_thresholds(samples: Sequence[Sample], rng: np.random.Generator, trials: 
     for weight in (4 * _HANGUL_WEIGHT, 2 * _HANGUL_WEIGHT, _HANGUL_WEIGHT, _HANGUL_WEIGHT):
         costs = np.where(hanja, -1 / hanja.sum(), weight / (~hanja).sum())
         for number, step in reversed(list(enumerate(STEPS))):
-            free = ~np.delete(fires, number, axis=1).any(axis=1)
+            free = fires.sum(axis=1) == fires[:, number]
             rest, prices = _only(tables, free), costs * free
             names = [name for name in Thresholds._fields if name.startswith(step.name + "_")]
             least = prices @ step.fires(rest, best)

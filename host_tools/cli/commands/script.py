@@ -139,7 +139,7 @@ def _print_blocks(page: Page, answers: Sequence[Script]) -> None:
 
 def _print_lines(page: Page, answers: Sequence[Script]) -> None:
     """Each line as it was read, over its marks."""
-    scripts = [answer.script for answer in answers]
+    scripts: list[str] = [answer.script for answer in answers]
     totals = ", ".join(
         f"{scripts.count(script):,} {script} ({letter})" for script, letter in _LETTERS.items()
     )
