@@ -5,7 +5,7 @@ better match; distances of different methods cannot be compared.
 
 methods:
   nonary   the board's directional features, matched against a dictionary
-  rapid    the Rapid transform of each jamo
+  rapid    Hangul alone: the Rapid transform of each jamo
   strokes  strokes, put together as jamo
   graph    the skeleton's graph, matched against models
 """
@@ -37,6 +37,8 @@ hanboard classify glyph.png
 hanboard classify glyphs/ --chars 가나다라 --top 2 --json
 hanboard classify glyph.png --method strokes --explain
 """
+
+_COLUMNS = ("confidence", "region")  # of a method's own keys, those that the table shows
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -74,11 +76,13 @@ def run(args: argparse.Namespace) -> int:
 def _print_table(verdicts: list[tuple[str, Verdict]], explain: bool) -> None:
     if not verdicts:
         return
+    keys = [key for key in _COLUMNS if any(key in verdict.details for _, verdict in verdicts)]
     rows = []
     for path, verdict in verdicts:
         best, *others = verdict.candidates or [("(reject)", "")]
-        rows.append([printable(path), *best, "  ".join(f"{char} {distance}" for char, distance in others)])
-    header, *lines = format_table(["file", "best", "distance", "runners-up"], rows).split("\n")
+        runners_up = "  ".join(f"{char} {distance}" for char, distance in others)
+        rows.append([printable(path), *best, *(verdict.details.get(key, "") for key in keys), runners_up])
+    header, *lines = format_table(["file", "best", "distance", *keys, "runners-up"], rows).split("\n")
     print(header)
     for line, (_, verdict) in zip(lines, verdicts, strict=True):
         print(line, *(f"    {step}" for step in verdict.explanation if explain), sep="\n")
