@@ -112,6 +112,7 @@ class _Vector(SignalType):  # type: ignore[misc]
 
 class _Bit(SignalType):  # type: ignore[misc]
     __slots__ = ()
+    _val: bool
 
     def _assign(self, value: Any) -> None:
         self._next = value = bool(value)  # type: ignore[misc]

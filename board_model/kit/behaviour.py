@@ -150,14 +150,14 @@ class BehaviourTests(Suite):
             port.write("CONTROL", START=1)
             where = access.where
             address = port.address(where) if isinstance(where, str) else port.base + where
-            word = (
-                port.bus.read(address)
-                if isinstance(access, Read)
-                else port.bus.write_block(address, access.words)
-            )
+            word = 0
+            if isinstance(access, Read):
+                word = port.bus.read(address)
+            else:
+                port.bus.write_block(address, access.words)
             if not port.read("STATUS.BUSY") and not self.timed:
                 return  # too quick to be disturbed
-            expect(word or 0, 0, f"{access} during a run")
+            expect(word, 0, f"{access} during a run")
             expect_error(port, error, f"{access} during a run")
             settle(port)
             expect(port.read("STATUS"), _STATUS(DONE=1, READY_A=1), f"STATUS after {access} during a run")

@@ -21,7 +21,7 @@ class Conformance(PropertyTests, RegisterTests, BehaviourTests, KnownAnswerTests
     """Subclass it as `Test...` with an `open_board` method, and pytest runs every test on your board."""
 
     def test_any_traffic_keeps_the_board_in_step_with_the_reference(self) -> None:
-        run_state_machine_as_test(_state_machine(self), settings=self._settings())  # type: ignore[no-untyped-call]
+        run_state_machine_as_test(_state_machine(self), settings=self._settings())
 
     def failures(self) -> Iterator[tuple[str, Exception]]:
         """Run the tests without pytest, the quick ones first; the name and error of each that fails."""

@@ -21,7 +21,7 @@ _CEILINGS = {"gen0": 2 * 162**2, "gen1": 2 * 54**2, "gen2": 2 * 18**2}
 
 def _neighbourhoods() -> NDArray[np.bool_]:
     """All 512 of 3x3 pixels."""
-    return (np.arange(512)[:, None] >> np.arange(9) & 1 == 1).reshape(512, 3, 3)
+    return (np.arange(512)[:, None] >> np.arange(9) & 1).astype(np.bool_).reshape(512, 3, 3)
 
 
 def _heaviest() -> Rows:

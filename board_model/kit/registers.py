@@ -86,7 +86,7 @@ class RegisterTests(Suite):
                     for window in inputs
                 }
                 for name, pattern in patterns.items():
-                    port.write_block(name, pattern)
+                    port.write_block(name, pattern.tolist())
                 pull_reset(port)
                 for name, pattern in patterns.items():
                     expect(port.read_block(name), pattern & kept, name)
