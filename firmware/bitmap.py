@@ -12,6 +12,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+__all__ = ["Glyphs", "pack_rows", "unpack_rows"]
+
 SIDE = 32
 """Width and height of a normalised glyph."""
 

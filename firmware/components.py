@@ -12,8 +12,6 @@ from numpy.typing import NDArray
 
 from firmware.bitmap import Bitmap
 
-__all__ = ["Component", "components", "label"]
-
 
 @dataclass(frozen=True, eq=False)
 class Component:

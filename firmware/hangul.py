@@ -9,19 +9,7 @@ from collections.abc import Mapping
 from enum import IntEnum
 from types import MappingProxyType
 
-__all__ = [
-    "FINALS",
-    "INITIALS",
-    "VOWELS",
-    "Layout",
-    "Slot",
-    "compose",
-    "decompose",
-    "from_slots",
-    "is_syllable",
-    "layout_of",
-    "to_slots",
-]
+__all__ = ["Layout", "compose", "decompose", "layout_of"]
 
 INITIALS = tuple("ㄱㄲㄴㄷㄸㄹㅁㅂㅃㅅㅆㅇㅈㅉㅊㅋㅌㅍㅎ")
 VOWELS = tuple("ㅏㅐㅑㅒㅓㅔㅕㅖㅗㅘㅙㅚㅛㅜㅝㅞㅟㅠㅡㅢㅣ")

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from firmware.bitmap import Bitmap
 
-__all__ = ["NEIGHBOURS", "neighbour_counts", "thin"]
+__all__ = ["thin"]
 
 NEIGHBOURS = ((-1, 0), (-1, 1), (0, 1), (1, 1), (1, 0), (1, -1), (0, -1), (-1, -1))
 """(row, column) steps, clockwise from north. Step k is bit k of a neighbourhood."""

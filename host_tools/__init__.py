@@ -9,6 +9,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from firmware.script import Script
     from host_tools.api import classify, read
     from host_tools.batch import read_many
     from host_tools.errors import HanboardError, InputError
@@ -21,9 +22,9 @@ if TYPE_CHECKING:
     from host_tools.training.dictionary import train_fonts, train_images
 
 __all__ = [
-    "Box", "Candidate", "Char", "HanboardError", "InputError", "Line", "Page", "Reader", "Scan", "Verdict",
-    "classify", "load_dictionary", "load_glyph", "load_pages", "read", "read_many", "save_dictionary",
-    "tell_script", "tell_scripts", "train_fonts", "train_images", "write_pages",
+    "Box", "Candidate", "Char", "HanboardError", "InputError", "Line", "Page", "Reader", "Scan", "Script",
+    "Verdict", "classify", "load_dictionary", "load_glyph", "load_pages", "read", "read_many",
+    "save_dictionary", "tell_script", "tell_scripts", "train_fonts", "train_images", "write_pages",
 ]  # fmt: skip
 
 _HOMES = {
@@ -32,7 +33,7 @@ _HOMES = {
     "errors": "HanboardError InputError",
     "formats": "load_dictionary save_dictionary",
     "images": "Scan load_glyph load_pages",
-    "methods.script": "tell_script tell_scripts",
+    "methods.script": "Script tell_script tell_scripts",
     "outputs": "write_pages",
     "reading.reader": "Reader",
     "results": "Box Candidate Char Line Page Verdict",

@@ -23,8 +23,6 @@ from host_tools.reading.reader import Reader
 from host_tools.results import Page
 from host_tools.workers import ProcessWorkers, core_count
 
-__all__ = ["read_many"]
-
 Source: TypeAlias = StrPath | tuple[str, bytes]
 """A file or a folder, or a name and the bytes of a file."""
 

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import os
 
-__all__ = ["HanboardError", "InputError"]
-
 
 class HanboardError(Exception):
     """Something the user can mend. The command line prints it as one line and exits with 1."""

@@ -8,8 +8,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 if TYPE_CHECKING:
     from firmware.bitmap import Bitmap
 
-__all__ = ["Box", "Candidate", "Char", "Line", "Page", "Verdict"]
-
 
 class Box(NamedTuple):
     """Pixels of the scan as an image viewer shows it; `right` and `bottom` lie just outside."""

@@ -1,7 +1,9 @@
 """Image files as people save them, turned into upright grey pages and single glyphs."""
 
-from host_tools.images.glyph import load_glyph
-from host_tools.images.loading import count_pages, load_page, load_pages
-from host_tools.images.scan import MAX_PAGES, MAX_PIXELS, Scan
-
-__all__ = ["MAX_PAGES", "MAX_PIXELS", "Scan", "count_pages", "load_glyph", "load_page", "load_pages"]
+from host_tools.images.glyph import load_glyph as load_glyph
+from host_tools.images.loading import count_pages as count_pages
+from host_tools.images.loading import load_page as load_page
+from host_tools.images.loading import load_pages as load_pages
+from host_tools.images.scan import MAX_PAGES as MAX_PAGES
+from host_tools.images.scan import MAX_PIXELS as MAX_PIXELS
+from host_tools.images.scan import Scan as Scan

@@ -1,5 +1,4 @@
 """The web page of `hanboard inspect`: one file, with its style, script, scan and data inside."""
 
-from host_tools.inspector.document import glyph_job, inspection
-
-__all__ = ["glyph_job", "inspection"]
+from host_tools.inspector.document import glyph_job as glyph_job
+from host_tools.inspector.document import inspection as inspection

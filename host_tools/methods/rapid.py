@@ -19,8 +19,6 @@ from host_tools.methods import Classifier
 from host_tools.methods.tables import typed_tables
 from host_tools.results import Candidate, Verdict
 
-__all__ = ["load"]
-
 SHIPPED = Path(__file__).parents[1] / "data" / "rapid.dict"
 
 _TYPES = {"patterns": np.uint8, "counts": np.uint16, "variances": np.uint32, "limits": np.uint16}

@@ -10,8 +10,6 @@ from host_tools.methods import Classifier
 from host_tools.results import Candidate, Verdict
 from host_tools.strokes.explain import explain, jamo_of
 
-__all__ = ["load"]
-
 
 def load(dictionary: StrPath | None = None, chars: str | None = None) -> Classifier:
     """A classifier of all modern syllables, or of those among `chars`."""

@@ -30,8 +30,6 @@ from host_tools.training.fonts import Face, open_font
 from host_tools.training.samples import BATCH, print_samples
 from host_tools.training.wear import EM, Draughtsman, Press
 
-__all__ = ["train_fonts", "train_images"]
-
 Progress = Callable[[int, int], object]
 
 _PRINTS = 8

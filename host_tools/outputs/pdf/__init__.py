@@ -4,6 +4,4 @@ The PDF libraries at hand keep a whole document in memory and want a typeface wi
 This writer streams, and needs none.
 """
 
-from host_tools.outputs.pdf.document import pdf
-
-__all__ = ["pdf"]
+from host_tools.outputs.pdf.document import pdf as pdf
