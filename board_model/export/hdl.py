@@ -11,6 +11,7 @@ from board_model.decode import core_named
 from board_model.pc import check_base
 from firmware.board.registers import BASE
 
+_SENSITIVITY = re.compile(r"(always @\(|: process \()([^)]*)")
 _MEMORIES = re.compile(r"^reg \[\d+:0\] \w+_(results|left|right|memory) \[0:\d+-1\];", re.MULTILINE)
 
 
@@ -55,4 +56,9 @@ def _convert(language: str, core: str, base: int) -> list[str]:
             for name, value in theirs.items():
                 setattr(converter, name, value)
         paths = [*Path(folder).glob("pck_*"), *Path(folder).glob("hanboard.*")]
-        return [path.read_text(encoding="utf-8") for path in paths]
+        return [_SENSITIVITY.sub(_in_order, path.read_text(encoding="utf-8")) for path in paths]
+
+
+def _in_order(signals: re.Match[str]) -> str:
+    """MyHDL takes a sensitivity list from a set, whose order differs from one Python process to the next."""
+    return signals[1] + ", ".join(sorted(signals[2].split(", ")))

@@ -1,6 +1,7 @@
 import ast
 import re
 import subprocess
+import sys
 from functools import cache
 from pathlib import Path
 
@@ -83,7 +84,8 @@ def test_the_header_compiles_as_c89_and_holds_the_map(tmp_path):
 
 @pytest.mark.parametrize("convert", [export.verilog, export.vhdl])
 def test_conversion_repeats_itself_and_needs_nothing_that_newer_pythons_drop(convert, monkeypatch):
-    first = convert("row")
+    monkeypatch.setenv("PYTHONHASHSEED", "1")  # Verilator's builds are found again by the text's hash
+    first = run(ROOT, sys.executable, "-m", "host_tools", "export", convert.__name__)
     for name in ("Str", "Num", "Bytes", "NameConstant", "Ellipsis"):
         monkeypatch.delitem(vars(ast), name, raising=False)
     assert convert("row") == first
