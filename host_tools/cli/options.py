@@ -32,6 +32,9 @@ def add_reader_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--dict", type=Path, metavar="FILE", help="a dictionary from `hanboard train`")
     group.add_argument("--no-language", action="store_true", help="choose by shape alone, not by context")
     group.add_argument("--no-adapt", action="store_true", help="do not learn the page's own typeface")
+    group.add_argument(
+        "--strokes", action="store_true", help="ask the stroke recogniser about doubtful syllables (slower)"
+    )
 
 
 def reader_options(args: argparse.Namespace) -> dict[str, Any]:
@@ -44,4 +47,5 @@ def reader_options(args: argparse.Namespace) -> dict[str, Any]:
         "turn": args.turn,
         "language": not args.no_language,
         "adapt": not args.no_adapt,
+        "strokes": args.strokes,
     }

@@ -9,6 +9,9 @@ from host_tools.matching.exact import CERTAIN
 REJECT = 160
 """A glyph further than this from every prototype is no character that the dictionary has."""
 
+DOUBT = 900
+"""The confidence under which a second opinion is worth its time."""
+
 _TRUSTED, _HOPELESS = 90, 190
 """Up to the first distance an answer is as good as its lead says; at the second it is worthless."""
 

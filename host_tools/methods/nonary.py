@@ -14,6 +14,7 @@ from host_tools.files import StrPath
 from host_tools.matching import geometry
 from host_tools.matching.confidence import REJECT, confidence
 from host_tools.matching.exact import shares
+from host_tools.matching.filling import settle_filling
 from host_tools.matching.matcher import FAR, Matcher, load_matcher
 from host_tools.methods import Classifier
 from host_tools.results import Candidate, Verdict
@@ -49,6 +50,7 @@ def _rank(matcher: Matcher, features: Features, glyphs: Sequence[Bitmap], top: i
     heights, widths = np.array([crop(glyph).shape for glyph in glyphs], np.int64).reshape(-1, 2).T
     points, _ = matcher.project(features.nodes, geometry.describe(heights, widths))
     ranking = matcher.rank(points, min(max(top, _RIVALS), max(len(matcher.chars), _RIVALS)))
+    settle_filling(ranking, glyphs, matcher.chars)
     leads = shares(ranking.distances[:, :_RIVALS])[:, 0].tolist()
     verdicts = []
     rows = features.gen0.tolist(), ranking.classes.tolist(), ranking.distances.tolist()

@@ -19,6 +19,7 @@ from firmware.bitmap import MAX_GLYPH_SIDE, Bitmap
 from host_tools import charsets
 from host_tools.matching import geometry
 from host_tools.matching.exact import NAT, pooled
+from host_tools.matching.filling import settle_filling
 from host_tools.matching.matcher import FAR, Matcher
 from host_tools.matching.projection import roots
 from host_tools.reading.cutting import Cutout, Span, Strip, find_seams, without_specks
@@ -210,6 +211,7 @@ def _match(proposals: list[tuple[Lattice, Edge]], extract: Extractor, matcher: M
     proposals, doubts = [proposals[index] for index in kept.tolist()], doubts[kept]
     whole = (doubts < 0) & (4 * heights[kept] > 3 * sizes[kept])
     ranking = matcher.rank(points[kept], TOP, thorough=whole, hurried=True)
+    settle_filling(ranking, [edge.glyph for _, edge in proposals], matcher.chars)
     classes, distances = ranking.classes, ranking.distances
     strangeness = np.maximum(distances[:, 0] - _NEAR, 0) * _STRANGENESS >> 4
     tolls = doubts - pooled(np.stack([doubts, np.zeros_like(doubts)], axis=1)) + strangeness - distances[:, 0]

@@ -8,7 +8,8 @@ from statistics import median_low
 
 import numpy as np
 
-from host_tools.matching.confidence import confidence
+from firmware.bitmap import Bitmap
+from host_tools.matching.confidence import DOUBT, confidence
 from host_tools.matching.matcher import FAR, Matcher
 from host_tools.page import TextLine
 from host_tools.reading.adapting import adapt, doubt_specks
@@ -42,6 +43,7 @@ class LineReader:
     context: Context
     adapting: bool = True
     keep_glyphs: bool = False
+    strokes: bool = False
 
     def __call__(self, lines: Sequence[TextLine]) -> list[Line]:
         """Those in which anything could be read."""
@@ -84,6 +86,12 @@ class LineReader:
             return None
         return Lattice(lattice.strip.ink, size, vertical=False, middle=middle)
 
+    def _ask_strokes(self, glyph: Bitmap) -> str | None:
+        from host_tools.strokes.fallback import second_opinion  # its tables take a moment to build
+
+        syllable = second_opinion(glyph)
+        return syllable if syllable in self.matcher.chars else None
+
     def _line(self, line: TextLine, path: list[Choice], spaces: list[bool]) -> Line:
         names, chars = self.matcher.chars, []
         boxes = boxes_of(line, [choice.edge for choice in path])
@@ -93,7 +101,10 @@ class LineReader:
             ranked = zip(edge.classes, edge.distances, strict=True)
             candidates = tuple([Candidate(names[number], far) for number, far in ranked if far < FAR])
             glyph = edge.glyph.copy() if self.keep_glyphs else None
-            chars.append(Char(names[choice.number], box, sure, candidates, space, glyph))
+            text = names[choice.number]
+            if self.strokes and sure < DOUBT and "가" <= text <= "힣":
+                text = self._ask_strokes(edge.glyph) or text
+            chars.append(Char(text, box, sure, candidates, space, glyph))
         lefts, tops, rights, bottoms = zip(*boxes, strict=True)
         around = Box(min(lefts), min(tops), max(rights), max(bottoms))
         return Line(follow_conventions(chars), around, line.vertical, line.block)

@@ -39,7 +39,8 @@ class Reader:
 
     `dictionary` is a file made by `hanboard train`. `turn` (degrees counter-clockwise) and `direction` are
     found for each page unless they are given. `language` and `adapt` switch the language model and the
-    adapting to the page's typeface; `keep_glyphs` keeps each character's bitmap in the result.
+    adapting to the page's typeface; `strokes` asks the stroke recogniser about doubtful syllables;
+    `keep_glyphs` keeps each character's bitmap in the result.
     """
 
     def __init__(
@@ -52,6 +53,7 @@ class Reader:
         turn: int | None = None,
         language: bool = True,
         adapt: bool = True,
+        strokes: bool = False,
         keep_glyphs: bool = False,
     ) -> None:
         if direction not in ("auto", "horizontal", "vertical"):
@@ -59,6 +61,7 @@ class Reader:
         if turn not in (None, 0, 90, 180, 270):
             raise ValueError(f"turn must be 0, 90, 180 or 270, not {turn!r}")
         self._direction, self._turn, self._adapt, self._keep_glyphs = direction, turn, adapt, keep_glyphs
+        self._strokes = strokes
         self._matcher = load_matcher(dictionary)
         self._context = _context(self._matcher, language)
         self._machine = Machine(board, core)
@@ -107,7 +110,7 @@ class Reader:
         self.close()
 
     def _lay_out(self, scan: Scan, runs: _Runs) -> tuple[Layout, int, LineReader]:
-        reader = LineReader(runs, self._matcher, self._context, self._adapt, self._keep_glyphs)
+        reader = LineReader(runs, self._matcher, self._context, self._adapt, self._keep_glyphs, self._strokes)
         sheet = prepare(scan)
         turn = find_turn(sheet, self._direction, reader) if self._turn is None else self._turn
         return lay_out(sheet, turn, self._direction), turn, reader

@@ -5,9 +5,6 @@ from __future__ import annotations
 from firmware.bitmap import Bitmap
 from firmware.strokes import read_strokes
 
-DOUBT = 900
-"""The confidence, in thousandths, under which it is worth asking."""
-
 _DEAREST, _LEAD = 150, 20
 
 

@@ -59,3 +59,11 @@ def test_a_version_1_dictionary_still_classifies():
     bar[[0, 1, 14, 15, 28, 29]] = True
     file = Path(__file__).parents[1] / "data" / "v1-nonary.dict"
     assert [names(classify(glyph, dictionary=file)) for glyph in (bar, bar.T)] == [["三", "川"], ["川", "三"]]
+
+
+@pytest.mark.parametrize("pen", [1, 2, 3])
+def test_a_frame_is_not_taken_for_a_solid_square(pen):
+    square = np.ones((32, 32), bool)
+    assert names(classify(square, chars="■□"))[0] == "■"
+    square[pen:-pen, pen:-pen] = False
+    assert names(classify(square, chars="■□"))[0] == "□"

@@ -122,3 +122,13 @@ def test_print_that_has_crumbled_is_read_again_thicker(reader, monkeypatch):
     assert reader.read(scan).text.splitlines() == LINES
     monkeypatch.setattr("host_tools.reading.reader.is_faint", lambda *_: False)
     assert reader.read(scan).text.splitlines() != LINES
+
+
+def test_the_stroke_recogniser_has_a_say_only_when_asked_and_only_on_doubtful_syllables(reader, monkeypatch):
+    monkeypatch.setattr("host_tools.strokes.fallback.second_opinion", lambda glyph: "똠")
+    scan = set_page(["한글 32 사전"])
+    with Reader("none", strokes=True) as asking:
+        assert asking.read(scan).text == "한글 32 사전\n"
+        monkeypatch.setattr("host_tools.reading.lines.DOUBT", 1000)
+        assert asking.read(scan).text == "똠똠 32 똠똠\n"
+    assert reader.read(scan).text == "한글 32 사전\n"

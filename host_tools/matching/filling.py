@@ -1,0 +1,33 @@
+"""Solid or hollow: the one thing that peeling cannot see.
+
+Two passes take the same pixels from ■ as from a □ whose lines are two pixels thick. So among such twins
+the ink at the glyph's centre decides.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from firmware.bitmap import Bitmap, crop
+from host_tools.matching.exact import NAT
+from host_tools.matching.matcher import FAR, Ranking
+
+_SOLID, _HOLLOW = "■●▲◆★.·", "□○△◇☆口ㅁㅇOo0。°"
+_IS_SOLID = {**dict.fromkeys(_SOLID, True), **dict.fromkeys(_HOLLOW, False)}
+_CONTRADICTION = 5 * NAT
+_SMALLEST = 14
+"""The hole of a smaller glyph may have filled in."""
+
+
+def settle_filling(ranking: Ranking, glyphs: Sequence[Bitmap], chars: Sequence[str]) -> None:
+    """Set back the candidates that a glyph's centre contradicts, where the best is one of the twins."""
+    for row, best in enumerate(ranking.classes[:, 0].tolist()):
+        if chars[best] in _IS_SOLID and min((ink := crop(glyphs[row])).shape) >= _SMALLEST:
+            height, width = ink.shape
+            solid = bool(ink[height * 2 // 5 : height * 3 // 5, width * 2 // 5 : width * 3 // 5].all())
+            wrong = [_IS_SOLID.get(chars[number], solid) != solid for number in ranking.classes[row]]
+            distances = np.minimum(ranking.distances[row] + _CONTRADICTION * np.array(wrong), FAR)
+            order = distances.argsort(kind="stable")
+            ranking.classes[row], ranking.distances[row] = ranking.classes[row, order], distances[order]
