@@ -36,9 +36,9 @@ _PRINTS = 8
 """Worn prints of each character of a font."""
 _MOST_PROTOTYPES = 8
 """For one character's images."""
-_MODESTY = 7
+_MODESTY = 15
 """A mean of samples lies nearer to all that resembles them than a learnt prototype does. Beside the
-shipped prototypes it is shortened to this many eighths, or it would take their glyphs too."""
+shipped prototypes it is shortened to this many sixteenths, or it would take their glyphs too."""
 
 
 def train_fonts(
@@ -162,7 +162,7 @@ def _assemble(
     shipped = load_dictionary(SHIPPED, METHOD)
     tables, prototypes = dict(shipped.tables), to_prototypes(sums)
     if extend:
-        modest = (prototypes.astype(np.int16) * _MODESTY + 4 >> 3).astype(np.int8)
+        modest = (prototypes.astype(np.int16) * _MODESTY + 8 >> 4).astype(np.int8)
         tables["prototypes"] = np.vstack([tables["prototypes"], modest])
         tables["bearings"] = np.vstack([tables["bearings"], bearings])
         return Dictionary(
