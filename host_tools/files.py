@@ -186,12 +186,13 @@ def atomic_write(path: StrPath) -> Iterator[BinaryIO]:
     """A binary file that takes the place of `path` only once it is whole and on the disk.
 
     An older file keeps its contents on any failure, and hands on its permissions. A link is written
-    through, and a pipe or a device is written directly.
+    through, and a pipe, a device or an open stream such as /dev/stdout is written directly.
     """
     target = locate(path)
     try:
-        if target.exists() and not target.is_file():
-            with target.open("wb") as file:
+        is_stream = target.as_posix().startswith(("/dev/std", "/dev/fd/", "/proc/self/fd/"))
+        if is_stream or (target.exists() and not target.is_file()):
+            with target.open("ab" if is_stream else "wb") as file:
                 yield file
         else:
             with _replacing(Path(os.path.realpath(target))) as file:

@@ -28,6 +28,7 @@ _STRIP_PIXELS = 1 << 20  # a page is converted in strips, so that there is never
 
 _KEPT_PIXELS = 10_000_000  # Pillow holds on to a decoded page, so a larger one is decoded by a second reader
 
+_LOST = -1  # in place of the number of a frame whose directory cannot be read
 _SUBFILE_TYPE, _ORIENTATION = 254, 274
 _NOT_A_PAGE = 0b101  # subfile types: a thumbnail, a mask
 _TIFF_EXTENTS = ((273, 279), (324, 325))  # offsets and lengths of strips, and of tiles
@@ -54,6 +55,8 @@ class RasterFile:
 
     def page(self, index: int) -> Scan:
         with self._named_errors(f"page {index + 1}: " if len(self) > 1 else ""):
+            if self._frames[index] == _LOST:
+                raise EOFError
             image = self._image
             image.seek(self._frames[index])
             if len(self) == 1 or image.width * image.height > _KEPT_PIXELS:
@@ -85,7 +88,9 @@ class RasterFile:
             except EOFError:
                 break
             except Exception:
-                frames.append(frame)  # reported when it is asked for, after the pages before it
+                frames.append(_LOST)  # reported when it is asked for, after the pages before it
+                # A failed seek leaves Pillow with the tags of one page and the pixels of another.
+                self._image = Image.open(self._file, formats=_FORMATS)
                 break
             if not getattr(self._image, "tag_v2", {}).get(_SUBFILE_TYPE, 0) & _NOT_A_PAGE:
                 frames.append(frame)

@@ -8,6 +8,7 @@ from dataclasses import replace
 from host_tools.results import Char
 
 _HANGUL = "가-힣"
+_CLOSERS = dict(zip("「『《〈<", "」』》〉>", strict=True))
 
 # Where the group matches, the character becomes this one, provided that it is among its candidates.
 _RULES = [
@@ -29,6 +30,15 @@ def follow_conventions(chars: list[Char]) -> tuple[Char, ...]:
     for pattern, wanted in _RULES:
         for match in pattern.finditer(text):
             index = match.start(1) - text.count(" ", 0, match.start(1))
-            if any(candidate.char == wanted for candidate in chars[index].candidates):
-                chars[index] = replace(chars[index], text=wanted)
+            chars[index] = _changed(chars[index], wanted)
+    opened: list[str] = []
+    for index, char in enumerate(chars):
+        if char.text in _CLOSERS:
+            opened.append(_CLOSERS[char.text])
+        elif opened and char.text in "」』》〉>":
+            chars[index] = _changed(char, opened.pop())
     return tuple(chars)
+
+
+def _changed(char: Char, wanted: str) -> Char:
+    return replace(char, text=wanted) if any(other.char == wanted for other in char.candidates) else char

@@ -25,6 +25,7 @@ _STRANGEST = 10 * NAT
 """No pair of characters costs more than this, so names and coined words are not corrected away."""
 _ORDINARY = 6 * NAT
 """What language charges for a usual character. It is given back, so that fewer characters are no bargain."""
+_CROWDING = 7 * NAT
 _MOST_SKIPPED = 12 * NAT
 """More ink than this is left unread only where no edge covers it."""
 
@@ -122,6 +123,8 @@ class Trellis:
                 wave = 1 + max(arrival[1] for arrival in here)
                 for edge in leaving[cut]:
                     for node, _, right, toll in here:
+                        if lattice.vertical and _share_a_cell(nodes[node], edge, size):
+                            toll += _CROWDING
                         links.append((wave, node, len(nodes), 128 * (edge.cutout.left - right) // size, toll))
                     reaching[edge.span[1]].append((len(nodes), wave, edge.cutout.right, 0))
                     nodes.append(edge)
@@ -174,3 +177,11 @@ class Trellis:
     def _totals(self, after: NDArray[np.int64]) -> NDArray[np.int64]:
         """For each node, the cost of its line's best path."""
         return np.repeat(after[self._starts, 0], np.subtract(self._ends, self._starts) + 1)
+
+
+def _share_a_cell(upper: Edge | None, lower: Edge, size: int) -> bool:
+    """Whether two broad glyphs of a column stand too close to be two characters, as the strokes of 二 do."""
+    if upper is None or any(edge.sideways or 2 * len(edge.cutout.ink) < size for edge in (upper, lower)):
+        return False
+    twice_apart = lower.cutout.left + lower.cutout.right - upper.cutout.left - upper.cutout.right
+    return 10 * twice_apart < 17 * size

@@ -26,6 +26,7 @@ _SPACE, _LEAST_SPACE = 46, 22
 _JITTER = 7
 """The deviation of a gap between two characters whose blanks are known."""
 _APOSTROPHE = re.compile("(?<=[A-Za-z])['’](?=[a-z])")
+_BEFORE_PARTICLE = re.compile("[」』》〉】〕](?=[은는을를의에와과고로라])")
 _ENOUGH = 6
 """Gaps that it takes to measure a line's letter spacing."""
 
@@ -82,6 +83,8 @@ def _measure(lattice: Lattice, path: list[Choice], matcher: Matcher, context: Co
     text = "".join([matcher.chars[number] for number in numbers.tolist()])
     for apostrophe in _APOSTROPHE.finditer(text):  # the language model knows it only as a closing quote
         spaced[apostrophe.start()], spread[apostrophe.start()] = joined[apostrophe.start()], _JITTER
+    for bracket in _BEFORE_PARTICLE.finditer(text):  # its blank half looks like a space
+        spaced[bracket.start()] = joined[bracket.start()] + 4 * NAT
     columns = (
         left[1:] - right[:-1] - after[:-1] - before[1:],
         _JITTER**2 + spread[:-1] ** 2 + spread[1:] ** 2,

@@ -90,3 +90,12 @@ def test_a_missing_folder_is_blamed_on_the_output(tmp_path):
         atomic_write(tmp_path / "no/out"),
     ):
         pass
+
+
+@pytest.mark.skipif(not os.path.isdir("/dev/fd"), reason="this system has no /dev/fd")  # noqa: PTH112
+def test_a_stream_that_is_redirected_to_a_file_keeps_what_the_file_had(tmp_path):
+    log = tmp_path / "log"
+    log.write_bytes(b"older ")
+    with log.open("ab") as stream, atomic_write(f"/dev/fd/{stream.fileno()}") as file:
+        file.write(b"newer")
+    assert log.read_bytes() == b"older newer"

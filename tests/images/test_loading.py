@@ -87,6 +87,19 @@ def test_pages_come_in_order_and_by_number(kind, tmp_path):
         load_page(path, 3)
 
 
+@pytest.mark.parametrize("compression", ["group4", "tiff_lzw"])
+@pytest.mark.parametrize("share", [0.5, 0.8])
+def test_a_cut_through_a_directory_never_repeats_a_page(compression, share):
+    first, *others = images = [PAGE.convert("1").rotate(turn) for turn in (0, 180, 5)]
+    whole = saved(first, "TIFF", save_all=True, append_images=others, compression=compression)
+    pages = load_pages("fax", whole[: int(len(whole) * share)])
+    kept = []
+    with pytest.raises(InputError, match="cut short"):
+        kept.extend(pages)
+    assert 1 <= len(kept) < 3
+    assert all(np.array_equal(scan.grey, images[scan.index].convert("L")) for scan in kept)
+
+
 def test_the_pages_before_a_cut_are_kept():
     pages = load_pages("fax", saved(PAGE, "TIFF", save_all=True, append_images=[PAGE])[:-5000])
     assert np.array_equal(next(pages).grey, GREY)

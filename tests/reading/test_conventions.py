@@ -6,7 +6,7 @@ from host_tools.reading.conventions import follow_conventions
 BOX = Box(0, 0, 1, 1)
 
 
-def followed(text, alternatives="○Il-,"):
+def followed(text, alternatives="○Il-,」』"):
     candidates = tuple(Candidate(char, 0) for char in alternatives)
     chars = [Char(c, BOX, 500, candidates, text[at - 1 : at] == " ") for at, c in enumerate(text) if c != " "]
     return Line(follow_conventions(chars), BOX).text
@@ -17,6 +17,7 @@ def followed(text, alternatives="○Il-,"):
     [
         ("O 신청 방법", "○ 신청 방법"),
         ("1.250.000원의 3.141배", "1,250,000원의 3.141배"),
+        ("『역사」의 「서문」", "『역사』의 「서문」"),
         ("so l said", "so I said"),
         ("ASClI 코드", "ASCII 코드"),
         ("heIp 02―123", "help 02-123"),

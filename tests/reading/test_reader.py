@@ -132,3 +132,13 @@ def test_the_stroke_recogniser_has_a_say_only_when_asked_and_only_on_doubtful_sy
         monkeypatch.setattr("host_tools.reading.lines.DOUBT", 1000)
         assert asking.read(scan).text == "똠똠 32 똠똠\n"
     assert reader.read(scan).text == "한글 32 사전\n"
+
+
+def test_the_two_strokes_of_a_vertical_two_are_one_character(reader, monkeypatch):
+    two = np.zeros((30, 42), bool)
+    two[:3, 6:-6] = two[-3:] = True
+    monkeypatch.setitem(sorts(), "二", two)
+    lines = [*LINES, "大韓民國 二文字"]
+    assert (
+        reader.read(set_page(lines, vertical=True, gap=10, space=24)).text.splitlines()[-1].count("二") == 1
+    )
