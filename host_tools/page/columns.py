@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -42,6 +43,7 @@ _SPACE = 1.9  # the widest gap within running text
 _GUTTER = 1.05  # the narrowest without a rule
 _PROSE = 9.5  # the shortest line of running text
 _ITEM = 4.5  # the shortest line of a list or of verse
+_BAND = 1.5  # the least white between two sections
 _MOST_CHANNELS = 30  # tried in one region, tallest first
 
 
@@ -85,6 +87,9 @@ class Columns:
             region = pending.pop()
             if not len(region):
                 continue
+            if len(sections := self._sections(region)) > 1:
+                pending += sections[::-1]
+                continue
             gutter = self._gutter(region)
             if gutter is None:
                 yield self._rows(region)
@@ -111,6 +116,38 @@ class Columns:
             if across.sum() > 2 or any((length > 6).sum() < max(4, 0.3 * len(length)) for length in lengths):
                 return [everything]
         return pages
+
+    def _sections(self, region: Ints) -> list[Ints]:
+        """Split where a white band runs right across, with different columns above and below it."""
+        order = region[np.argsort(self._boxes[region, TOP])]
+        white = self._boxes[order[1:], TOP] - np.maximum.accumulate(self._boxes[order[:-1], BOTTOM])
+        bands = np.flatnonzero(white > _BAND * self._size)
+        tiers = np.split(order, bands + 1)
+        tall = [n for n, tier in enumerate(tiers) if np.ptp(self._boxes[tier, TOP]) > 2 * self._size]
+        if len(tall) < 2:
+            return [region]
+        gutters = {
+            n: [each.x for each in self._channels(tiers[n]) if self._width_if_gutter(tiers[n], each)]
+            for n in tall
+        }
+        cuts = [
+            bands[upper + white[bands[upper:lower]].argmax()] + 1
+            for upper, lower in pairwise(n for n in tall if gutters[n])
+            if self._differ(tiers[upper], gutters[upper], tiers[lower], gutters[lower])
+        ]
+        return [np.sort(section) for section in np.split(order, cuts)]
+
+    def _differ(self, upper: Ints, above: list[float], lower: Ints, below: list[float]) -> bool:
+        """Whether one tier's lines run over the other's gutters, on each side of any that they share."""
+        shared, blocked = [], []
+        for own, others, tier in ((above, below, lower), (below, above, upper)):
+            boxes = self._boxes[tier]
+            for x in own:
+                if min(abs(x - other) for other in others) < 2 * self._size:
+                    shared.append(x)
+                elif np.count_nonzero((boxes[:, LEFT] < x) & (boxes[:, RIGHT] > x)) > 1:
+                    blocked.append(x)
+        return bool(blocked) and all(min(blocked) < x < max(blocked) for x in shared)
 
     def _stretch_numbers(self, boxes: Boxes) -> Ints:
         """Group phrases that no more than a word space parts."""

@@ -38,6 +38,7 @@ MAX_SKEW = 8
 """Degrees either way."""
 
 _TITLE_PIECES = 150
+_WORD_PIECES = 4
 _FEW_PIECES = 1000
 _SKEW_POINTS = 1200
 _CROWD_CELL = 32
@@ -95,9 +96,30 @@ def character_size(pieces: Components) -> float | None:
         small = small[~flags(len(small), parts)]
         if len(small) > max(20, 0.5 * large.sum()):
             return _peak(pieces.extent[small])[0]
+        if word := _word_size(pieces, small):
+            return word
     return (
         _whole_size(pieces.boxes[chosen], pieces.path[chosen], size) if chosen.sum() < _FEW_PIECES else size
     )
+
+
+def _word_size(pieces: Components, chosen: Ints) -> float | None:
+    """The size of the square characters that these pieces make side by side. Dirt and marks make none."""
+    boxes = pieces.boxes[chosen]
+    boxes = boxes[((boxes[:, :2] > 0) & (boxes[:, 2:] < pieces.shape[::-1])).all(axis=1)]  # not cut by a crop
+    if len(boxes) < _WORD_PIECES:
+        return None
+    size = quantile(longer_sides(boxes), 0.9)
+    blob = gather_characters(boxes, 1.25 * size)
+    blobs = enclose(boxes, blob)
+    square = shorter_sides(blobs) > np.maximum(0.65 * longer_sides(blobs), max(0.7 * size, 2 * SMALLEST_SIZE))
+    if not square.any():
+        return None
+    blobs, parts = blobs[square], np.bincount(blob)[square]
+    apart = np.sort([gaps(blobs[:, None], blobs, axis) for axis in (X, Y)], axis=0)
+    word = connect(len(blobs), *np.nonzero((apart[0] < -0.6 * size) & (apart[1] < 2 * size)))
+    spelt = ((np.bincount(word) > 1) & (np.bincount(word, parts) >= _WORD_PIECES))[word]
+    return quantile(longer_sides(blobs[spelt]), 0.5) if spelt.any() else None
 
 
 def _whole_size(boxes: Boxes, paths: Ints, size: float) -> float:

@@ -21,6 +21,27 @@ def test_columns_are_read_one_after_the_other_between_heading_and_footer(ruled):
     assert [layout.lines[number].size for number in (0, 5, -1)] == pytest.approx([60, 36, 28], rel=0.1)
 
 
+@pytest.mark.parametrize("counts", [(3, 2), (2, 3), (2, 4)])
+@pytest.mark.parametrize("headed", [False, True])
+def test_stacked_sections_of_different_columns_are_read_in_turn(counts, headed):
+    paper = Paper(2300, 2200)
+    for y, count in zip((50, 680), counts, strict=True):
+        if headed and paper.lines:
+            paper.fill(50, 530, 2250, 620)
+            paper.write(90, 550, 6, size=50, shade=255)
+        for number in range(count):
+            paper.column(50 + number * 2260 // count, y, {2: 27, 3: 17, 4: 12}[count], 6)
+    assert_lines(layout_of(paper.grey()), paper.lines, 12)
+
+
+def test_white_that_happens_to_cross_both_columns_does_not_part_them():
+    paper = Paper(1200, 1100)
+    for x in (50, 620):
+        for y in (50, 600):
+            paper.column(x, y, 13, 6)
+    assert_lines(layout_of(paper.grey()), paper.lines)
+
+
 def test_a_running_head_is_one_line_above_the_columns():
     paper = Paper(1200, 1200)
     paper.row(40, (50, 5), (1030, 2))
@@ -162,6 +183,13 @@ def test_a_title_page_keeps_its_small_print():
     paper = Paper(1300, 1100, size=30)
     paper.column(100, 80, 6, 3, size=160, leading=1.5)
     paper.column(400, 880, 12, 2)
+    assert_lines(layout_of(paper.grey()), paper.lines, 25)
+
+
+def test_a_title_page_keeps_a_lone_name():
+    paper = Paper(1300, 1100)
+    paper.write(100, 200, 6, size=160)
+    paper.write(580, 700, 3, spaces=False)
     assert_lines(layout_of(paper.grey()), paper.lines, 25)
 
 
