@@ -85,6 +85,7 @@ class RasterFile:
         for frame in range(2 * MAX_PAGES + 1):
             try:
                 self._image.seek(frame)
+                self._check_directory()
             except EOFError:
                 break
             except Exception:
@@ -95,6 +96,16 @@ class RasterFile:
             if not getattr(self._image, "tag_v2", {}).get(_SUBFILE_TYPE, 0) & _NOT_A_PAGE:
                 frames.append(frame)
         return frames or [0]
+
+    def _check_directory(self) -> None:
+        """Pillow takes a directory that is cut short for a whole one, and for the last."""
+        self._file.seek(0)
+        head = self._file.read(4)
+        counter, entry, link = (8, 20, 8) if b"+" in head else (2, 12, 4)  # BigTIFF, or the classic kind
+        start = self._file.seek(getattr(self._image, "tag_v2").offset)  # noqa: B009 (only a TIFF has it)
+        count = int.from_bytes(self._file.read(counter), "little" if head.startswith(b"II") else "big")
+        if start + counter + count * entry + link > self._length:
+            raise OSError("truncated directory")
 
     def _check_extents(self, image: Image.Image) -> None:
         """libtiff would fill the rest of a short fax with white."""

@@ -88,16 +88,14 @@ def test_pages_come_in_order_and_by_number(kind, tmp_path):
 
 
 @pytest.mark.parametrize("compression", ["group4", "tiff_lzw"])
-@pytest.mark.parametrize("share", [0.5, 0.8])
-def test_a_cut_through_a_directory_never_repeats_a_page(compression, share):
+def test_wherever_a_tiff_is_cut_no_page_is_repeated_or_lost_in_silence(compression):
     first, *others = images = [PAGE.convert("1").rotate(turn) for turn in (0, 180, 5)]
     whole = saved(first, "TIFF", save_all=True, append_images=others, compression=compression)
-    pages = load_pages("fax", whole[: int(len(whole) * share)])
-    kept = []
-    with pytest.raises(InputError, match="cut short"):
-        kept.extend(pages)
-    assert 1 <= len(kept) < 3
-    assert all(np.array_equal(scan.grey, images[scan.index].convert("L")) for scan in kept)
+    for length in range(8, len(whole) - 16, len(whole) // 200):  # the last bytes are padding
+        kept = []
+        with pytest.raises(InputError, match="cut short"):
+            kept.extend(load_pages("fax", whole[:length]))
+        assert all(np.array_equal(scan.grey, images[scan.index].convert("L")) for scan in kept)
 
 
 def test_the_pages_before_a_cut_are_kept():
