@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from itertools import compress
+from itertools import groupby
 from typing import Literal, TypeAlias, get_args
 
 import numpy as np
@@ -13,6 +13,8 @@ from host_tools.errors import InputError
 from host_tools.page import measure, warp
 from host_tools.page.boxes import (
     BOTTOM,
+    LEFT,
+    RIGHT,
     TOP,
     Boxes,
     Floats,
@@ -28,6 +30,7 @@ from host_tools.page.columns import Columns
 from host_tools.page.components import Components
 from host_tools.page.direction import Flow
 from host_tools.page.lines import Frame, TextLine, draw_lines
+from host_tools.page.loners import adopt_loners
 from host_tools.page.phrases import Phrases, chain, find_phrases
 from host_tools.page.sheet import Sheet
 from host_tools.page.touching import cut_bridges, keep_off
@@ -72,20 +75,24 @@ def lay_out(sheet: Sheet, turn: int = 0, direction: Direction = "auto") -> Layou
 
 
 def _merged(lines: list[TextLine], others: list[TextLine], quarters: int) -> list[TextLine]:
-    """Lines of the other direction come first if they start in the upper half of the writing, else last."""
+    """Lines of the other direction come first if they start in the upper half of the writing, else last.
+
+    But an upright label beside level lines, as in a form, comes just before the first of them.
+    """
     both = lines + others
-    if not both:
+    if not lines or not others:
         return both
     boxes = np.concatenate([line.to_scan([0, 0, *line.ink.shape[::-1]]) for line in both])
     boxes = _moved(boxes, np.linalg.inv(warp.quarter_turns((0, 0), quarters)))
-    early = boxes[len(lines) :, TOP] < (boxes[:, TOP].min() + boxes[:, BOTTOM].max()) / 2
-    parts = list(compress(others, early)), lines, list(compress(others, ~early))
-    blocks: dict[tuple[int, int], int] = {}
-    return [
-        replace(line, block=blocks.setdefault((number, line.block), len(blocks)))
-        for number, part in enumerate(parts)
-        for line in part
-    ]
+    main, middle = boxes[: len(lines)], (boxes[:, TOP].min() + boxes[:, BOTTOM].max()) / 2
+    places = [float(place) for place in range(len(lines))]
+    for line, (left, top, right, bottom) in zip(others, boxes[len(lines) :], strict=True):
+        beside = (main[:, BOTTOM] > top) & (main[:, TOP] < bottom) & (main[:, RIGHT] > right)
+        label = line.vertical and beside.any() and left >= main[:, LEFT].min() - (right - left)
+        places.append((beside.argmax() if label else 0 if top < middle else len(lines)) - 0.5)
+    order = sorted(range(len(both)), key=places.__getitem__)
+    stretches = groupby(order, lambda index: (index < len(lines), both[index].block))
+    return [replace(both[index], block=block) for block, (_, run) in enumerate(stretches) for index in run]
 
 
 def _lines(sheet: Sheet, pieces: Components, quarters: int, vertical: bool) -> list[TextLine]:
@@ -100,9 +107,8 @@ def _lines(sheet: Sheet, pieces: Components, quarters: int, vertical: bool) -> l
         boxes = _level(keep_off(pieces.boxes, seams, size), sheet.lean)
         chains = chain(pieces, boxes, rules, size)
     phrases = find_phrases(pieces, boxes, chains, size)
-    phrases = phrases.only(
-        _written(phrases, pieces, sheet.pictures.cover(_moved(pieces.boxes, to_sheet)), size)
-    )
+    pictured = sheet.pictures.cover(_moved(pieces.boxes, to_sheet))
+    phrases = phrases.only(_written(phrases, pieces, pictured, size))
     if len(phrases.boxes) > MAX_PHRASES:
         raise InputError(
             sheet.scan.source, f"page {sheet.scan.index + 1} is past the limit of {MAX_PHRASES:,} words"
@@ -119,8 +125,11 @@ def _lines(sheet: Sheet, pieces: Components, quarters: int, vertical: bool) -> l
                 continue  # a scrap of a rule
             line[row] = len(blocks)
             blocks.append(block)
+    line_of = line[phrases.of]
+    loners, homes = adopt_loners(pieces, boxes, (line_of < 0) & ~pictured, phrases, line[:-1], size)
+    line_of[loners] = homes
     frame = Frame(pieces, vertical, sheet.back @ to_sheet, sheet.scan.grey.shape, sheet.lean)
-    return draw_lines(frame, line[phrases.of], blocks, size)
+    return draw_lines(frame, line_of, blocks, size)
 
 
 def _written(phrases: Phrases, pieces: Components, pictured: Mask, size: float) -> Mask:

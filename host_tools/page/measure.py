@@ -40,7 +40,9 @@ MAX_SKEW = 8
 _TITLE_PIECES = 150
 _WORD_PIECES = 4
 _FEW_PIECES = 1000
-_SKEW_POINTS = 1200
+_FEW_POINTS, _SKEW_POINTS, _SKEW_PIXELS = 40, 1200, 8000
+_INK_MARGIN = 0.02  # how much sharper than level the ink must line up
+_SHORTEST_LINE = 4  # character sizes; a shorter one shows no angle
 _CROWD_CELL = 32
 _CROWD = 14  # dots in such a cell: a screen or noise
 
@@ -150,21 +152,30 @@ def _peak(extents: Ints) -> tuple[float, int]:
 
 def skew_angle(pieces: Components, size: float) -> float:
     """Degrees counter-clockwise: the angle at which full-size pieces line up best, in rows or in columns."""
+    full = [np.abs(sides(pieces.boxes, axis) - size) < 0.3 * size for axis in (X, Y)]
+    few = min(map(np.count_nonzero, full)) < _FEW_POINTS
+    if few:  # they could line up by chance, so their ink is asked instead
+        drawn = pieces.only(stroke_like(pieces) & (longer_sides(pieces.boxes) < 2 * size))
+        pixels = np.array(drawn.pixels())
+        pixels = pixels[:, :: pixels.shape[1] // _SKEW_PIXELS + 1]
     angle, sharpest = 0.0, 0.0
     for along, across, sign in ((X, Y, 1), (Y, X, -1)):
-        side = sides(pieces.boxes, across)
-        boxes = pieces.boxes[(side > 0.7 * size) & (side < 1.3 * size)]
-        if len(boxes) < 6:
+        if few:
+            places, margin = pixels, _INK_MARGIN
+        else:
+            boxes = pieces.boxes[full[across]]
+            boxes = boxes[:: len(boxes) // _SKEW_POINTS + 1]
+            places, margin = np.array([centres(boxes, X), centres(boxes, Y)]), 3 / len(boxes)
+        if not places.size or (few and np.ptp(places[along]) < _SHORTEST_LINE * size):
             continue
-        boxes = boxes[:: len(boxes) // _SKEW_POINTS + 1]
-        points = centres(boxes, along) * (8 * sign / size), centres(boxes, across) * (8 / size)
+        points = places[along] * (8 * sign / size), places[across] * (8 / size)
         coarse = np.linspace(-MAX_SKEW, MAX_SKEW, 8 * MAX_SKEW + 1)
         scores = _sharpness(*points, coarse)
         fine = coarse[scores.argmax()] + np.linspace(-0.25, 0.25, 11)
         refined = _sharpness(*points, fine)
         sharpness = refined.max() / quantile(scores, 0.25)
         if sharpness > sharpest:
-            sure = refined.max() > (1 + 3 / len(boxes)) * scores[len(scores) // 2]
+            sure = refined.max() > (1 + margin) * scores[len(scores) // 2]
             angle, sharpest = float(fine[refined.argmax()]) if sure else 0.0, sharpness
     return round(angle, 2)
 

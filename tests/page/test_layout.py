@@ -57,6 +57,46 @@ def test_a_spread_of_verse_is_read_page_by_page():
     assert_lines(layout_of(paper.grey()), paper.lines)
 
 
+def table():
+    paper = Paper(1100, 500)
+    paper.column(120, 40, 22, 2)
+    for y in (200, 280, 360):
+        paper.row(y, (120, 3), (400, 3))
+    return paper
+
+
+@pytest.mark.parametrize(
+    ("mark", "side"),
+    [((800, 296, 812, 299), 2), ((70, 294, 78, 302), 0), ((50, 283, 80, 313), 0)],
+    ids=["empty cell", "bullet", "filled box"],
+)
+def test_a_mark_that_stands_apart_joins_the_line_that_it_is_level_with(mark, side):
+    paper = table()
+    paper.fill(*mark)
+    expected = np.array(paper.lines)
+    expected[3, side] = mark[side]
+    assert_lines(layout_of(paper.grey()), expected)
+
+
+@pytest.mark.parametrize(
+    "mark",
+    [(800, 256, 812, 259), (1060, 296, 1072, 299), (800, 294, 808, 302), (75, 297, 78, 300)],
+    ids=["between lines", "in the margin", "far dot", "speck"],
+)
+def test_dirt_that_stands_apart_joins_no_line(mark):
+    paper = table()
+    paper.fill(*mark)
+    assert_lines(layout_of(paper.grey()), paper.lines)
+
+
+def test_an_upright_label_comes_before_the_rows_beside_it():
+    paper = Paper(1100, 700)
+    paper.column(50, 40, 24, 3)
+    paper.write(60, 290, 4, vertical=True, spaces=False)
+    paper.column(200, 280, 18, 3)
+    assert_lines(layout_of(paper.grey()), paper.lines)
+
+
 def test_widely_spaced_answers_stay_in_their_rows():
     paper = Paper(1000, 1000)
     paper.column(50, 50, 22, 3)

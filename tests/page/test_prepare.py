@@ -73,6 +73,14 @@ def test_skew_is_measured_and_undone(paper, skew):
     assert np.abs(boxes_of(layout).reshape(-1, 2, 2).mean(axis=1) @ (1, 1j) - turned).max() < 5
 
 
+@pytest.mark.parametrize(("rows", "count"), [(1, 6), (1, 12), (2, 7), (4, 6)])
+@pytest.mark.parametrize("skew", [0, -4, 3])
+def test_a_few_words_show_their_skew(rows, count, skew):
+    paper = Paper(600, 400)
+    paper.column(60, 80, count, rows)
+    assert layout_of(paper.grey(skew)).skew == pytest.approx(skew, abs=1)
+
+
 @pytest.mark.parametrize("scale", [0.5, 2.5])
 def test_small_and_large_print_come_to_a_working_size(paper, scale):
     grey = Image.fromarray(paper.grey()).resize(
