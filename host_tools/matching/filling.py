@@ -12,22 +12,21 @@ import numpy as np
 
 from firmware.bitmap import Bitmap, crop
 from host_tools.matching.exact import NAT
-from host_tools.matching.matcher import FAR, Ranking
+from host_tools.matching.matcher import Ranking
 
-_SOLID, _HOLLOW = "■●▲◆★.·", "□○△◇☆口ㅁㅇOo0。°"
+_SOLID, _HOLLOW = "■●▲▼▶◀◆★.·", "□○△▽▷◁◇☆口ㅁㅇOo0。°"
 _IS_SOLID = {**dict.fromkeys(_SOLID, True), **dict.fromkeys(_HOLLOW, False)}
 _CONTRADICTION = 5 * NAT
 _SMALLEST = 14
 """The hole of a smaller glyph may have filled in."""
 
 
-def settle_filling(ranking: Ranking, glyphs: Sequence[Bitmap], chars: Sequence[str]) -> None:
+def settle_filling(ranking: Ranking, glyphs: Sequence[Bitmap], chars: Sequence[str]) -> Ranking:
     """Set back the candidates that a glyph's centre contradicts, where the best is one of the twins."""
+    wrong = np.zeros(ranking.classes.shape, np.bool_)
     for row, best in enumerate(ranking.classes[:, 0].tolist()):
         if chars[best] in _IS_SOLID and min((ink := crop(glyphs[row])).shape) >= _SMALLEST:
             height, width = ink.shape
             solid = bool(ink[height * 2 // 5 : height * 3 // 5, width * 2 // 5 : width * 3 // 5].all())
-            wrong = [_IS_SOLID.get(chars[number], solid) != solid for number in ranking.classes[row]]
-            distances = np.minimum(ranking.distances[row] + _CONTRADICTION * np.array(wrong), FAR)
-            order = distances.argsort(kind="stable")
-            ranking.classes[row], ranking.distances[row] = ranking.classes[row, order], distances[order]
+            wrong[row] = [_IS_SOLID.get(chars[number], solid) != solid for number in ranking.classes[row]]
+    return ranking.penalised(_CONTRADICTION * wrong) if wrong.any() else ranking

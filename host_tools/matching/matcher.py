@@ -57,6 +57,12 @@ class Ranking:
     classes: NDArray[np.intp]
     distances: NDArray[np.int32]
 
+    def penalised(self, extra: NDArray[np.integer]) -> Ranking:
+        """In order again, once `extra` is added to the distances. Equals keep their order."""
+        distances = np.minimum(self.distances + extra, FAR).astype(np.int32)
+        order = distances.argsort(axis=1, kind="stable")
+        return Ranking(np.take_along_axis(self.classes, order, 1), np.take_along_axis(distances, order, 1))
+
 
 class Matcher:
     """A dictionary, ready for use; `only` limits the answers to some characters."""
@@ -161,11 +167,11 @@ class _Shelf:
         """Merge this shelf's nearest, each `extra` further, into some rows of a ranking."""
         top = ranking.classes.shape[1]
         found = self.nearest(points[which], top)
-        classes = np.hstack([ranking.classes[which], found.classes])
-        distances = np.hstack([ranking.distances[which], np.minimum(found.distances + extra, FAR)])
-        order = distances.argsort(axis=1, kind="stable")[:, :top]
-        ranking.classes[which] = np.take_along_axis(classes, order, axis=1)
-        ranking.distances[which] = np.take_along_axis(distances, order, axis=1)
+        both = Ranking(
+            np.hstack([ranking.classes[which], found.classes]),
+            np.hstack([ranking.distances[which], found.distances]),
+        ).penalised(np.repeat([0, extra], top))
+        ranking.classes[which], ranking.distances[which] = both.classes[:, :top], both.distances[:, :top]
 
 
 def load_matcher(path: StrPath | None = None, only: str | None = None) -> Matcher:

@@ -50,7 +50,7 @@ def _rank(matcher: Matcher, features: Features, glyphs: Sequence[Bitmap], top: i
     heights, widths = np.array([crop(glyph).shape for glyph in glyphs], np.int64).reshape(-1, 2).T
     points, _ = matcher.project(features.nodes, geometry.describe(heights, widths))
     ranking = matcher.rank(points, min(max(top, _RIVALS), max(len(matcher.chars), _RIVALS)))
-    settle_filling(ranking, glyphs, matcher.chars)
+    ranking = settle_filling(ranking, glyphs, matcher.chars)
     leads = shares(ranking.distances[:, :_RIVALS])[:, 0].tolist()
     verdicts = []
     rows = features.gen0.tolist(), ranking.classes.tolist(), ranking.distances.tolist()

@@ -10,7 +10,7 @@ from host_tools.results import Char
 _HANGUL = "가-힣"
 _CLOSERS = dict(zip("「『《〈<", "」』》〉>", strict=True))
 
-# Where the group matches, the character becomes this one, provided that it is among its candidates.
+# Each character in the group becomes this one, provided that it is among its candidates.
 _RULES = [
     (re.compile(pattern), char)
     for pattern, char in (
@@ -19,6 +19,7 @@ _RULES = [
         (r"(?<=\d)(\.)(?=\d{3}(?:[원명개]|[.,]\d{3}(?:[원명개]|$)))", ","),  # thousands
         (r"(―)(?=\d)", "-"),
         (r"(?<=[A-Z])(l)(?=[A-Z]|\b(?<=[A-Z]{2}l))", "I"),
+        (r"(?<![A-Za-z'’])[VX]?([Il]{2,3})(?![A-Za-z])", "I"),  # a Roman numeral
         (r"(?<=[a-z]{2})(I)(?=[a-z]|\b)", "l"),
     )
 ]
@@ -29,8 +30,9 @@ def follow_conventions(chars: list[Char]) -> tuple[Char, ...]:
     text = "".join([" " + char.text if char.space_before else char.text for char in chars])
     for pattern, wanted in _RULES:
         for match in pattern.finditer(text):
-            index = match.start(1) - text.count(" ", 0, match.start(1))
-            chars[index] = _changed(chars[index], wanted)
+            first = match.start(1) - text.count(" ", 0, match.start(1))
+            for index in range(first, first + len(match[1])):
+                chars[index] = _changed(chars[index], wanted)
     opened: list[str] = []
     for index, char in enumerate(chars):
         if char.text in _CLOSERS:

@@ -113,6 +113,14 @@ class Lattice:
         """The cost of leaving a span's ink unread: little for a speck, and much for a character."""
         return _SKIP + _SKIP_INK * self.strip.weight(span) // self.strip.size**2
 
+    def allow_for_width(self) -> None:
+        """Expanded type shows in the sure characters of the first job: let the others be as wide."""
+        size = self.strip.size
+        sure = [edge.cutout for edge in self.edges if edge.doubt <= _SURE and edge.distances[0] <= _NEAR]
+        widths = sorted(c.right - c.left for c in sure if 4 * (c.bottom - c.top) >= 3 * size)
+        if len(widths) >= 2:
+            self.strip.widest = min(max(self.strip.widest, widths[len(widths) * 2 // 3] * 5 // 4), 2 * size)
+
     def unsettled(self, first_time: bool) -> tuple[list[Span], list[Span]]:
         """Where the best path by shape alone is in doubt; and that again, with its close neighbours."""
         path = self._best_path()
@@ -178,6 +186,8 @@ class Lattice:
 def grow(lattices: Sequence[Lattice], extract: Extractor, matcher: Matcher) -> None:
     """Fill the lattices of a page."""
     _match([(lattice, edge) for lattice in lattices for edge in lattice.first_edges], extract, matcher)
+    for lattice in lattices:
+        lattice.allow_for_width()
     for with_seams in (False, True):
         doubts = [(lattice, *lattice.unsettled(not with_seams)) for lattice in lattices]
         if with_seams:
@@ -211,15 +221,14 @@ def _match(proposals: list[tuple[Lattice, Edge]], extract: Extractor, matcher: M
     proposals, doubts = [proposals[index] for index in kept.tolist()], doubts[kept]
     whole = (doubts < 0) & (4 * heights[kept] > 3 * sizes[kept])
     ranking = matcher.rank(points[kept], TOP, thorough=whole, hurried=True)
-    settle_filling(ranking, [edge.glyph for _, edge in proposals], matcher.chars)
-    classes, distances = ranking.classes, ranking.distances
+    ranking = settle_filling(ranking, [edge.glyph for _, edge in proposals], matcher.chars)
+    distances = ranking.distances
     strangeness = np.maximum(distances[:, 0] - _NEAR, 0) * _STRANGENESS >> 4
     tolls = doubts - pooled(np.stack([doubts, np.zeros_like(doubts)], axis=1)) + strangeness - distances[:, 0]
     stances = np.array([lattice.vertical + edge.sideways for lattice, edge in proposals], np.intp)
     if stances.any():
-        distances = np.minimum(distances + _oddities(matcher)[stances[:, None], classes], FAR)
-        order = distances.argsort(axis=1, kind="stable")
-        classes, distances = np.take_along_axis(classes, order, 1), np.take_along_axis(distances, order, 1)
+        ranking = ranking.penalised(_oddities(matcher)[stances[:, None], ranking.classes])
+    classes, distances = ranking.classes, ranking.distances
     tolls += distances[:, 0]
     columns = doubts.tolist(), tolls.tolist(), roots(nodes[kept]), classes.tolist(), distances.tolist()
     for (lattice, edge), *found in zip(proposals, *columns, strict=True):

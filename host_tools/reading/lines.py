@@ -9,6 +9,7 @@ from statistics import median_low
 import numpy as np
 
 from firmware.bitmap import Bitmap
+from firmware.hangul import is_syllable
 from host_tools.matching.confidence import DOUBT, confidence
 from host_tools.matching.matcher import FAR, Matcher
 from host_tools.page import TextLine
@@ -102,7 +103,7 @@ class LineReader:
             candidates = tuple([Candidate(names[number], far) for number, far in ranked if far < FAR])
             glyph = edge.glyph.copy() if self.keep_glyphs else None
             text = names[choice.number]
-            if self.strokes and sure < DOUBT and "가" <= text <= "힣":
+            if self.strokes and sure < DOUBT and is_syllable(text):
                 text = self._ask_strokes(edge.glyph) or text
             chars.append(Char(text, box, sure, candidates, space, glyph))
         lefts, tops, rights, bottoms = zip(*boxes, strict=True)

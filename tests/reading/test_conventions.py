@@ -20,6 +20,7 @@ def followed(text, alternatives="○Il-,」』"):
         ("『역사」의 「서문」", "『역사』의 「서문」"),
         ("so l said", "so I said"),
         ("ASClI 코드", "ASCII 코드"),
+        ("lll. 제ll장, Henry Vlll; we’ll fill all", "III. 제II장, Henry VIII; we’ll fill all"),
         ("heIp 02―123", "help 02-123"),
         ("O형 혈액, O my, 5 l, Al", "O형 혈액, O my, 5 l, Al"),
     ],

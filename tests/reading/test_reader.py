@@ -53,6 +53,12 @@ def test_touching_characters_are_cut_apart(reader):
     assert reader.read(set_page(LINES, gap=-1)).text.splitlines() == LINES
 
 
+def test_expanded_type_is_not_cut_at_its_inner_gaps(reader):
+    grey = set_page(LINES).grey
+    wide = grey[:, np.arange(grey.shape[1] * 8 // 5) * 5 // 8]
+    assert reader.read(Scan(wide)).text.splitlines() == LINES
+
+
 def test_wide_letter_spacing_is_not_word_spacing(reader):
     assert reader.read(set_page(LINES, gap=24, space=16)).text.splitlines() == LINES
 
