@@ -23,6 +23,7 @@ from host_tools.page.boxes import (
     sides,
 )
 from host_tools.page.components import Components, from_pixels
+from host_tools.page.frames import lift_frames
 from host_tools.page.measure import pen_width
 
 # Lengths are in character sizes.
@@ -35,6 +36,7 @@ _BAND = 3  # pixels by which a rule may waver
 
 def lift_rules(pieces: Components, size: float) -> tuple[Components, Boxes]:
     """The page without its rules, and their boxes."""
+    pieces = lift_frames(pieces, size, _SHORTEST + 1)
     long = (longer_sides(pieces.boxes) > _SHORTEST * size) & (pieces.stroke < 0.6 * size)
     shorter = shorter_sides(pieces.boxes)
     long &= (shorter < 2.5 * size) | (pieces.area < 0.22 * shorter * longer_sides(pieces.boxes))  # no picture

@@ -33,7 +33,12 @@ def strip_underlines(ink: Bitmap, size: float, vertical: bool) -> tuple[Bitmap, 
     clean = ink.copy()
     for y, left, run in zip(row[ruled].tolist(), start[ruled].tolist(), length[ruled].tolist(), strict=True):
         columns = slice(max(left - 2, 0), left + run + 4)
-        outward = clean[y - 2 :, columns] if y > top + band // 2 else clean[y + 1 :: -1, columns]
+        below = y > top + band // 2
+        for _ in range(
+            round(0.1 * size) if below and not vertical else 0
+        ):  # a thick one reaches into the band
+            y -= bool(y > 2 and ink[y - 1, left : left + run].mean() > 0.9)
+        outward = clean[y - 2 :, columns] if below else clean[y + 1 :: -1, columns]
         outward[2:] = False
         outward[1] &= outward[0]  # its ragged edge goes too, but where a character stands on it
     rows_left, columns_left = np.flatnonzero(clean.any(axis=1)), np.flatnonzero(clean.any(axis=0))

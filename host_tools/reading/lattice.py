@@ -246,7 +246,7 @@ def _oddities(matcher: Matcher) -> NDArray[np.int32]:
     for number, char in enumerate(matcher.chars[: matcher.listed]):
         if char in _TURNED:
             costs[1:, number] = 4 * NAT, 0
-        elif char.isascii() and char.isalnum():
+        elif char.isascii() and (char.isalnum() or char in "?!%"):
             costs[1:, number] = 0, 3 * NAT
         elif char in charsets.JAMO:  # far likelier a bracket, or half a syllable
             costs[1, number] = 3 * NAT

@@ -89,6 +89,20 @@ def test_dirt_that_stands_apart_joins_no_line(mark):
     assert_lines(layout_of(paper.grey()), paper.lines)
 
 
+@pytest.mark.parametrize("count", [2, 3])
+def test_a_boxed_word_loses_its_box(count):
+    plain, boxed = Paper(900, 300), Paper(900, 300)
+    for paper in (plain, boxed):
+        paper.column(50, 40, 18, 2)
+        paper.row(200, (50, 4), (230, count), (400, 6))
+    left, top, right, bottom = 223, 193, 234 + 39 * count, 243
+    for side in ((left, top, right, top + 2), (left, bottom - 2, right, bottom)):
+        boxed.fill(*side)
+    for side in ((left, top, left + 2, bottom), (right - 2, top, right, bottom)):
+        boxed.fill(*side)
+    assert np.array_equal(*(layout_of(paper.grey()).lines[2].ink for paper in (plain, boxed)))
+
+
 def test_an_upright_label_comes_before_the_rows_beside_it():
     paper = Paper(1100, 700)
     paper.column(50, 40, 24, 3)
