@@ -107,6 +107,13 @@ def holds_float(value, depth=4):
     return depth > 0 and any(holds_float(part, depth - 1) for part in parts)
 
 
+def variables(frame):
+    """CPython 3.13.0 crashes on the locals of a function whose comprehension's variable is captured."""
+    code = frame.f_code
+    captured = set(code.co_cellvars) & set(code.co_varnames[code.co_argcount + code.co_kwonlyargcount :])
+    return [] if captured and sys.version_info[:2] == (3, 13) else frame.f_locals.items()
+
+
 @contextmanager
 def watching(folder):
     """Look at the variables and results of the code in `folder`, on the first visits of each line."""
@@ -116,7 +123,7 @@ def watching(folder):
         place = frame.f_code, frame.f_lineno, event
         visits[place] += 1
         if visits[place] <= 2 and event != "exception":
-            for name, value in [*frame.f_locals.items(), ("the result", result)]:
+            for name, value in [*variables(frame), ("the result", result)]:
                 if holds_float(value):
                     floats.add(f"{frame.f_code.co_filename}: {frame.f_code.co_name}: {name}")
         return on_line
