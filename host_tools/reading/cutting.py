@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -184,10 +184,47 @@ def find_seams(pieces: Sequence[tuple[Strip, Span]]) -> None:
         seams = np.vstack([_trace(down, places)[:-1], _trace(up, places)[::-1]]).T
         for (strip, shift, place), seam in zip(found, seams, strict=True):
             top = (height - len(strip.ink)) // 2
-            strip.add_seam(place + shift, seam[top : top + len(strip.ink)] + shift)
+            columns = seam[top : top + len(strip.ink)] + shift
+            for at, choice in _either_end(strip.ink, columns, strip.size) or [(place + shift, columns)]:
+                strip.add_seam(at, choice)
     for strip, (start, end) in pieces:
         for place in _waists(strip.ink[:, start:end], strip.size):
             strip.add_seam(start + place, np.full(len(strip.ink), start + place))
+
+
+def _either_end(ink: Bitmap, seam: NDArray[np.intp], size: int) -> list[tuple[int, NDArray[np.intp]]]:
+    """Two seams for one that crosses a level stroke beside a stem: at the stroke's tip, and at its root.
+
+    It is the tick of ㅏ, or a bar of the next character that touches ㅣ. Half of it looks like neither.
+    """
+    crossed = np.flatnonzero(ink[np.arange(len(ink)), np.minimum(seam, ink.shape[1] - 1)]).tolist()
+    for _, group in groupby(enumerate(crossed), lambda pair: pair[1] - pair[0]):
+        rows = [row for _, row in group]
+        if 6 * len(rows) > size:
+            continue
+        row = rows[len(rows) // 2]
+        root = int(seam[row])
+        least = max(root - size // 4, 0)
+        while root > least and 0 < 3 * _depth(ink, row, root - 1) < size:
+            root -= 1
+        if root == least or not ink[row, root - 1]:
+            continue
+        tip, most = root + 1, min(root + size // 5, ink.shape[1] - 1)
+        while tip < most and 0 < _depth(ink, row, tip) <= len(rows) + size // 12:
+            tip += 1
+        if tip == root + 1:
+            continue
+        near = slice(max(rows[0] - 2, 0), rows[-1] + 3)
+        at_tip, at_root = seam.copy(), seam.copy()
+        at_tip[near], at_root[near] = tip, root
+        return [(tip, at_tip), (root, at_root)]
+    return []
+
+
+def _depth(ink: Bitmap, row: int, column: int) -> int:
+    """The height of the unbroken ink through a pixel."""
+    pixels = ink[:, column].tobytes()
+    return max((pixels + b"\0").find(0, row) - pixels.rfind(0, 0, row + 1) - 1, 0)
 
 
 def _waists(ink: Bitmap, size: int) -> list[int]:

@@ -39,3 +39,17 @@ def test_a_seam_winds_between_strokes_that_overlap_without_touching():
     start, end = strip.cuts
     find_seams([(strip, (start, end))])
     assert any(np.array_equal(painted(strip, [(start, cut)]), first) for cut in strip.cuts[1:-1])
+
+
+def test_a_stroke_between_two_stems_is_offered_whole_to_each():
+    left, tick, right = np.zeros((3, 40, 40), bool)
+    left[:, 16:19], left[5:8, :12], left[5:35, 9:12] = True, True, True
+    left[33:35, 9:19] = True
+    tick[18:21, 19:25] = True
+    right[8:32, 25:28], right[29:32, 25:] = True, True
+    strip = Strip(left | tick | right, 40)
+    start, end = strip.cuts
+    find_seams([(strip, (start, end))])
+    firsts = [painted(strip, [(start, cut)]) for cut in strip.cuts[1:-1]]
+    assert any(np.array_equal(first, left | tick) for first in firsts)
+    assert any(np.array_equal(first, left) for first in firsts)
