@@ -30,7 +30,7 @@ from host_tools.page.columns import Columns
 from host_tools.page.components import Components
 from host_tools.page.direction import Flow
 from host_tools.page.lines import Frame, TextLine, draw_lines
-from host_tools.page.loners import adopt_loners
+from host_tools.page.loners import add_silences, adopt_loners
 from host_tools.page.phrases import Phrases, chain, find_phrases
 from host_tools.page.sheet import Sheet
 from host_tools.page.touching import cut_bridges, keep_off
@@ -109,6 +109,7 @@ def _lines(sheet: Sheet, pieces: Components, quarters: int, vertical: bool) -> l
     phrases = find_phrases(pieces, boxes, chains, size)
     pictured = sheet.pictures.cover(_moved(pieces.boxes, to_sheet))
     phrases = phrases.only(_written(phrases, pieces, pictured, size))
+    phrases = add_silences(phrases, boxes, (phrases.of < 0) & ~pictured, size)
     if len(phrases.boxes) > MAX_PHRASES:
         raise InputError(
             sheet.scan.source, f"page {sheet.scan.index + 1} is past the limit of {MAX_PHRASES:,} words"

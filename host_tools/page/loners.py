@@ -1,6 +1,6 @@
-"""Marks that stand apart from the writing: a bullet, a filled box, the dash of a table's empty cell.
+"""Marks that stand apart from the writing: a bullet, the dash of an empty cell, a silence in a dialogue.
 
-On their own they look like dirt. Their shape, and that they are level with a line, show them to be print.
+On their own they look like dirt. Their shape, and that they are level with others, show them to be print.
 """
 
 from __future__ import annotations
@@ -8,6 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from host_tools.page.boxes import (
+    BOTTOM,
     LEFT,
     RIGHT,
     Boxes,
@@ -17,10 +18,13 @@ from host_tools.page.boxes import (
     Y,
     centres,
     cheapest,
+    connect,
     enclose,
     flags,
     grow,
+    longer_sides,
     meeting,
+    members,
     overlapping,
     sides,
 )
@@ -33,6 +37,34 @@ _BULLET_REACH = 1.6
 _CELL_REACH = 12
 _CLEARANCE = 0.4  # from any other mark of this kind, or they are a broken rule
 _MOST = 2  # for each line; more are dirt
+
+
+def add_silences(phrases: Phrases, boxes: Boxes, free: Mask, size: float) -> Phrases:
+    """The phrases, and one more for each “…….” among the `free` pieces, which has no letter to hold it."""
+    extent = longer_sides(boxes)
+    marks = np.flatnonzero(free & (extent > 0.05 * size) & (extent < 0.4 * size))
+    group = connect(len(marks), *overlapping(grow(boxes[marks], 0.3 * size, 0.25 * size), size))
+    count = np.bincount(group)[group]
+    likely = (count >= 7) & (count <= 20)
+    of = phrases.of.copy()
+    outlines: list[Boxes] = []
+    for chosen in (marks[likely][these] for these in members(group[likely]) if len(these)):
+        if _is_silence(boxes[chosen], size):
+            of[chosen] = len(phrases.boxes) + len(outlines)
+            outlines.append(enclose(boxes[chosen], np.zeros(len(chosen), np.intp)))
+    known = phrases.boxes, phrases.heads, phrases.tails
+    return Phrases(of, *(np.concatenate([these, *outlines]) for these in known))
+
+
+def _is_silence(boxes: Boxes, size: float) -> bool:
+    """A level row of dots, with two raised marks at each end and at most a stop besides."""
+    boxes = boxes[boxes[:, LEFT].argsort()]
+    level = centres(boxes[2:-2], Y)
+    row = np.median(level)
+    dots = np.count_nonzero(np.abs(level - row) < 0.05 * size)
+    quotes = boxes[[0, 1, -2, -1]]
+    raised = (quotes[:, BOTTOM] < row).all() and np.ptp(centres(quotes, Y)) < 0.15 * size
+    return bool(raised and dots >= max(3, len(level) - 1))
 
 
 def adopt_loners(

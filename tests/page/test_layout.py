@@ -323,3 +323,15 @@ def test_a_real_exam_page_is_left_column_right_column_footer(shared_data, number
     assert len(body) > 70
     assert not any(left < middle < right for left, _, right, _ in body)
     assert body == sorted(body, key=lambda box: (box[0] > middle, box[1]))
+
+
+@pytest.mark.parametrize(("quoted", "lines"), [(True, 5), (False, 4)])
+def test_a_quoted_ellipsis_is_a_line_and_a_row_of_specks_is_not(quoted, lines):
+    paper = Paper(800, 420)
+    for y in (50, 110, 230, 290):
+        paper.write(50, y, 17)
+    for x in range(76, 146, 12):
+        paper.fill(x, 186, x + 4, 190)
+    for x in (52, 60, 152, 160) if quoted else ():
+        paper.fill(x, 170, x + 4, 179)
+    assert len(layout_of(paper.grey()).lines) == lines
