@@ -18,7 +18,7 @@ from board_model import BoardError
 from host_tools.errors import HanboardError, InputError
 from host_tools.files import MAX_IMAGE_BYTES, StrPath, list_folder, locate, read_bytes
 from host_tools.formats.envelope import MAX_FILE_BYTES
-from host_tools.images import Scan, count_pages, load_page
+from host_tools.images import Scan, load_page, open_pages
 from host_tools.reading.reader import Reader
 from host_tools.results import Page
 from host_tools.workers import ProcessWorkers, core_count
@@ -68,7 +68,7 @@ def read_many(
         raise ValueError(f"look_ahead must be at least 1, not {look_ahead}")
     if isinstance(sources, str | os.PathLike):
         sources = [sources]
-    plan = _Plan(sources, send=executor is not None and not isinstance(executor, _SAME_DISK))
+    plan = _Plan(sources, executor)
     if executor is None:
         outcomes = _read_here(plan, options, glyph_progress)
     else:
@@ -87,8 +87,9 @@ def read_many(
 class _Plan:
     """The tasks of a batch. A file is opened only when its turn is near."""
 
-    def __init__(self, sources: Iterable[Source], send: bool) -> None:
-        self.send = send
+    def __init__(self, sources: Iterable[Source], executor: Executor | None) -> None:
+        self._workers_open = isinstance(executor, _SAME_DISK)
+        self.send = executor is not None and not self._workers_open
         self.known = 0
         self._sources = sources
 
@@ -114,19 +115,20 @@ class _Plan:
     def _pages(self, name: str, data: bytes | None) -> Iterator[_Task | InputError]:
         if data is None and not os.path.isfile(locate(name)):  # noqa: PTH113 (a pipe can be read only once)
             data = read_bytes(name, MAX_IMAGE_BYTES)
-        count = count_pages(name, data)
-        self.known += count - 1
-        if count == 1 and self.send and data is None:
+        with open_pages(name, data) as pages:
+            count = len(pages)
+            self.known += count - 1
+            if count > 1 and (data is not None or not self._workers_open):  # no book is sent with each page
+                for number in range(count):
+                    try:
+                        yield pages.page(number)
+                    except Exception as error:
+                        yield _blame(name, number, error)
+                return
+        if self.send and data is None:
             data = read_bytes(name, MAX_IMAGE_BYTES)
         for number in range(count):
-            place = _Place(name, number, os.fspath(locate(name).absolute()), data)
-            if count > 1 and (self.send or data is not None):  # a whole book is not sent with each page
-                try:
-                    yield _load(place)
-                except Exception as error:
-                    yield _blame(name, number, error)
-            else:
-                yield place
+            yield _Place(name, number, os.fspath(locate(name).absolute()), data)
 
 
 def _load(task: _Task) -> Scan:

@@ -14,7 +14,7 @@ from host_tools.images.raster import RasterFile
 from host_tools.images.scan import MAX_PAGES, Scan
 
 
-class _Pages(Protocol):
+class Pages(Protocol):
     def __len__(self) -> int: ...
     def page(self, index: int) -> Scan: ...
     def close(self) -> None: ...
@@ -25,27 +25,22 @@ def load_pages(path: str | os.PathLike[str], data: bytes | None = None) -> Itera
 
     With `data`, those bytes are the file and `path` only names it. Raises `InputError` for a bad file.
     """
-    with _open(os.fspath(path), data) as pages:
+    with open_pages(os.fspath(path), data) as pages:
         for index in range(len(pages)):
             yield pages.page(index)
 
 
-def count_pages(path: str | os.PathLike[str], data: bytes | None = None) -> int:
-    """How many pages a file has, without decoding any; `data` as for `load_pages`."""
-    with _open(os.fspath(path), data) as pages:
-        return len(pages)
-
-
 def load_page(path: str | os.PathLike[str], index: int = 0, data: bytes | None = None) -> Scan:
     """One page of a file, counted from 0; `data` as for `load_pages`."""
-    with _open(os.fspath(path), data) as pages:
+    with open_pages(os.fspath(path), data) as pages:
         if not 0 <= index < len(pages):
             raise InputError(path, f"there is no page {index + 1}: the file has {len(pages)}")
         return pages.page(index)
 
 
 @contextlib.contextmanager
-def _open(source: str, data: bytes | None) -> Iterator[_Pages]:
+def open_pages(source: str, data: bytes | None) -> Iterator[Pages]:
+    """An open file, for many of its pages: opening walks a TIFF from end to end."""
     with contextlib.ExitStack() as stack:
         try:
             file: BinaryIO = (
@@ -59,7 +54,7 @@ def _open(source: str, data: bytes | None) -> Iterator[_Pages]:
             raise InputError(source, cause_of(error)) from error
         if not head:
             raise InputError(source, "the file is empty")
-        pages: _Pages
+        pages: Pages
         if head.lstrip(b"\xef\xbb\xbf\0\t\r\n ").startswith(b"%PDF-"):
             from host_tools.images.pdf import PdfFile  # PDFium takes a while to load
 

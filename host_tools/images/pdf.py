@@ -21,23 +21,21 @@ _LOCK = threading.RLock()  # PDFium may run in only one thread at a time, even o
 
 
 class PdfFile:
-    """The pages of a PDF."""
+    """The pages of a PDF. It is opened afresh for each, as PDFium keeps every picture that it has read."""
 
     def __init__(self, file: BinaryIO, source: str) -> None:
-        self._source = source
-        with self._guard():
-            self._document = pdfium.PdfDocument(file)
-            self._count = len(self._document)
+        self._file, self._source = file, source
+        with self._opened() as document:
+            self._count = len(document)
 
     def __len__(self) -> int:
         return self._count
 
     def close(self) -> None:
-        with _LOCK:
-            self._document.close()
+        """Nothing is held between pages."""
 
     def page(self, index: int) -> Scan:
-        with self._guard(f"page {index + 1}: "), contextlib.closing(self._document[index]) as page:
+        with self._opened(f"page {index + 1}: ") as document, contextlib.closing(document[index]) as page:
             scale = _scale(page)
             width, height = (round(side * scale) for side in page.get_size())
             check_size(self._source, width, height)
@@ -51,10 +49,11 @@ class PdfFile:
         return Scan(np.ascontiguousarray(grey), believable(scale * _POINTS), self._source, index)
 
     @contextlib.contextmanager
-    def _guard(self, where: str = "") -> Iterator[None]:
+    def _opened(self, where: str = "") -> Iterator[pdfium.PdfDocument]:
         with _LOCK:
             try:
-                yield
+                with contextlib.closing(pdfium.PdfDocument(self._file)) as document:
+                    yield document
             except pdfium.PdfiumError as error:
                 locked = "password" in str(error).lower()
                 cause = "the PDF needs a password" if locked else "the PDF is damaged or cut short"

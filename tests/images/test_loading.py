@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from PIL import Image, ImageOps
 
 from host_tools.errors import InputError
-from host_tools.images import count_pages, load_page, load_pages, loading
+from host_tools.images import load_page, load_pages, loading
 
 GREY = np.full((96, 128), 255, np.uint8)
 GREY[16:80, 16:32] = GREY[16:32, 16:96] = 0
@@ -79,7 +79,6 @@ def test_pages_come_in_order_and_by_number(kind, tmp_path):
     path.write_bytes(
         saved(PAGE, kind, save_all=True, append_images=[PAGE.resize((64, 48)), PAGE], dpi=(150, 150))
     )
-    assert count_pages(path) == 3
     found = [(scan.index, scan.grey.shape, scan.dpi, scan.source) for scan in load_pages(path)]
     assert found == [(n, shape, 150, str(path)) for n, shape in enumerate([(96, 128), (48, 64), (96, 128)])]
     assert load_page(path, 1).grey.shape == (48, 64)
@@ -146,15 +145,15 @@ def test_a_bad_file_is_one_line_with_its_name_and_cause(cause, capfd):
 
 def test_a_missing_file_and_a_folder_are_named(tmp_path):
     with pytest.raises(InputError, match=r"gone\.png: no such file"):
-        count_pages(tmp_path / "gone.png")
+        load_page(tmp_path / "gone.png")
     with pytest.raises(InputError, match="is a directory"):
-        count_pages(tmp_path)
+        load_page(tmp_path)
 
 
 def test_too_many_pages_are_refused(monkeypatch):
     monkeypatch.setattr(loading, "MAX_PAGES", 1)
     with pytest.raises(InputError, match="limit of 1 pages"):
-        count_pages("book", saved(PAGE, "TIFF", save_all=True, append_images=[PAGE]))
+        load_page("book", 0, saved(PAGE, "TIFF", save_all=True, append_images=[PAGE]))
 
 
 @given(st.sampled_from(sorted(FILES)), st.data())
