@@ -1,4 +1,4 @@
-"""The characters that hanboard knows. All are in NFC, and no two sets share one."""
+"""The characters that hanboard knows. All are in NFC."""
 
 from __future__ import annotations
 
@@ -22,11 +22,22 @@ HANJA = _ks_x_1001(0xCA, 0xFD)
 ALL_HANGUL = "".join(map(chr, range(0xAC00, 0xD7A4)))
 """The 11,172 modern syllables, `HANGUL` among them."""
 
+RARE_HANGUL = "".join(sorted(set(ALL_HANGUL) - set(HANGUL)))
+"""The 8,822 of those that are outside KS X 1001."""
+
 JAMO = "".join(map(chr, range(0x3131, 0x3164)))
 DIGITS = string.digits
 LATIN = string.ascii_letters
 CIRCLED = "①②③④⑤⑥⑦⑧⑨⑩⑪⑫⑬⑭⑮㉠㉡㉢㉣㉤㉥㉦㉮㉯㉰㉱㉲"
 PUNCTUATION = "!\"#$%&'()*+,-./:;<=>?@[]{}~·…‘’“”「」『』《》〈〉【】〔〕、。―※○●◎□■△▲▶◇◆☆★×÷±→←↑↓°℃㎡₩"
 
-COMMON = HANGUL + DIGITS + LATIN + JAMO + CIRCLED + PUNCTUATION + HANJA
+ROMAN = "ⅡⅢⅣⅥⅦⅧⅨ"
+"""Ⅰ, Ⅴ and Ⅹ are left out: in print they are the Latin letters."""
+
+SIGNS = ROMAN + "⑯⑰⑱⑲⑳㉧㉨㉩㉳㉴㉵ⓐⓑⓒⓓⓔⓕ㈎㈏㈐㈑㈒㈜_|▷▼▽◀◁◈▣⊙☞☎♣♥✓↔⇒≤≥≠∴∞√§‰㎢㎥ℓαβγθμπΩ〃々€¥"
+"""The less common marks of headings, lists, forms and formulae."""
+
+MARKS = JAMO + CIRCLED + PUNCTUATION + SIGNS
+
+COMMON = HANGUL + DIGITS + LATIN + MARKS + HANJA
 """Those that the shipped dictionary has prototypes of."""

@@ -74,12 +74,12 @@ def run(args: argparse.Namespace) -> int:
 
 def _faces(faces: list[Face], count: int) -> None:
     from firmware.strokes import Remedies
-    from host_tools.charsets import HANGUL
-    from host_tools.strokes.breaks import RARE, sample
+    from host_tools.charsets import HANGUL, RARE_HANGUL
+    from host_tools.strokes.breaks import sample
 
     rows = []
     for face in faces:
-        for name, pool in (("the 2,350", HANGUL), ("the other 8,822", RARE)):
+        for name, pool in (("the 2,350", HANGUL), ("the other 8,822", RARE_HANGUL)):
             whole, broken = (_glyphs(face, sample(pool, count), cuts) for cuts in (0, 2))
             with CpuTimer() as timer:
                 figures = [_right(glyphs, Remedies()) for glyphs in (whole, broken)]

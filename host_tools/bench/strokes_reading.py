@@ -16,14 +16,14 @@ from host_tools.bench.common import CpuTimer
 from host_tools.bench.score import score
 from host_tools.bench.texts import load_text
 from host_tools.bench.typeset import WORN, Layout, specimens, typeset, wear
-from host_tools.charsets import HANGUL
+from host_tools.charsets import HANGUL, RARE_HANGUL
 from host_tools.cli.common import print_table
 from host_tools.images import Scan
 from host_tools.matching.confidence import DOUBT
 from host_tools.methods.nonary import rank_bitmaps
 from host_tools.reading.reader import Reader
 from host_tools.results import Char, Page
-from host_tools.strokes.breaks import RARE, sample
+from host_tools.strokes.breaks import sample
 from host_tools.strokes.fallback import second_opinion
 from host_tools.training.fonts import Face
 
@@ -35,7 +35,11 @@ _RARE_EVERY = 20
 def lone_glyphs(faces: list[Face], count: int) -> None:
     """Print how many worn glyphs the dictionary reads right: alone, with a second opinion, and mended."""
     rows = []
-    for name, pool, how in (("worn", HANGUL, WORN), ("worn, rare", RARE, WORN), ("faint", HANGUL, _FAINT)):
+    for name, pool, how in (
+        ("worn", HANGUL, WORN),
+        ("worn, rare", RARE_HANGUL, WORN),
+        ("faint", HANGUL, _FAINT),
+    ):
         for face in faces:
             drawn = specimens(face, sample(pool, count), _PIXELS, how)
             glyphs = list(drawn.values())
@@ -56,7 +60,7 @@ def lone_glyphs(faces: list[Face], count: int) -> None:
 def whole_pages(args: argparse.Namespace, faces: list[Face]) -> None:
     """Print the same ways as wrong characters on a page of each face."""
     prose = load_text(args, "novels", pages.is_final(args))
-    rare = iter(sample(RARE, 1000))
+    rare = iter(sample(RARE_HANGUL, 1000))
     spiked = re.sub(
         f"((?:[가-힣][^가-힣]*){{{_RARE_EVERY - 1}}})[가-힣]", lambda m: m[1] + next(rare), prose[:4000]
     )

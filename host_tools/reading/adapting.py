@@ -8,16 +8,21 @@ resembles, and pushed from one whose prints it does not.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from statistics import median_high
 
 import numpy as np
 from numpy.typing import NDArray
 
+from firmware.hangul import is_syllable
 from host_tools.matching.exact import CERTAIN, NAT
 from host_tools.reading.decoding import Choice
+from host_tools.reading.lattice import TOP
 
 _TRUSTED = CERTAIN * 9 // 10
 _SPECK = 40
 """Percent of the ink of the page's usual stop."""
+_NARROW = 66
+"""Percent of the width of a line's usual syllable."""
 _CLOSE = 6 * NAT
 _PULL = 4 * NAT
 """What it costs to be twice as far from a template as is usual."""
@@ -67,4 +72,18 @@ def doubt_specks(choices: Sequence[Choice], chars: Sequence[str]) -> NDArray[np.
     if len(dots) >= 5:
         weights = np.array([np.count_nonzero(choices[index].edge.glyph) for index in dots])
         costs[dots[100 * weights < _SPECK * np.sort(weights)[len(dots) * 2 // 3]]] = 5 * NAT
+    return costs
+
+
+def doubt_narrow(paths: Sequence[Sequence[Choice]], chars: Sequence[str]) -> NDArray[np.int32]:
+    """And more: a broad-footed 1 might be a condensed 소, but not among full-width syllables."""
+    costs = np.zeros((sum(map(len, paths)), TOP), np.int32)
+    start = 0
+    for path in paths:
+        widths = {at: c.edge.glyph.shape[1] for at, c in enumerate(path) if is_syllable(chars[c.number])}
+        usual = median_high(widths.values()) if widths else 0
+        for at, width in widths.items():
+            if 100 * width < _NARROW * usual:
+                costs[start + at] = [5 * NAT * is_syllable(chars[number]) for number in path[at].edge.classes]
+        start += len(path)
     return costs

@@ -9,6 +9,7 @@ so loading builds nothing and a look-up is one read from each table, with no sea
 from __future__ import annotations
 
 import functools
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -29,7 +30,11 @@ FALLBACK_STEP = 2
 OTHER, OTHER_HANJA = "\ufffd", "\u3400"
 """These stand for every character, and every Hanja, that has no place of its own."""
 
-SHARED = (charsets.DIGITS, charsets.CIRCLED[:15], charsets.CIRCLED[15:])
+SHARED = (
+    charsets.DIGITS,
+    charsets.ROMAN,
+    *("".join(re.findall(enclosed, charsets.MARKS)) for enclosed in ("[①-⑳]", "[㉠-㉻ⓐ-ⓩ]", "[㈎-㈛]")),
+)
 """The characters of each of these share the first one's id, and its probability in equal parts."""
 
 SLOTS = 1 << 16

@@ -13,7 +13,7 @@ from firmware.hangul import is_syllable
 from host_tools.matching.confidence import DOUBT, confidence
 from host_tools.matching.matcher import FAR, Matcher
 from host_tools.page import TextLine
-from host_tools.reading.adapting import adapt, doubt_specks
+from host_tools.reading.adapting import adapt, doubt_narrow, doubt_specks
 from host_tools.reading.conventions import follow_conventions
 from host_tools.reading.decoding import Choice, Context, Trellis
 from host_tools.reading.lattice import Edge, Extractor, Lattice, grow
@@ -68,7 +68,10 @@ class LineReader:
             trellis = Trellis(lattices, self.context)
             paths = trellis.decode()
         if self.adapting and (choices := [choice for path in paths for choice in path]):
-            trellis.adjust(choices, adapt(choices) + doubt_specks(choices, self.matcher.chars))
+            chars = self.matcher.chars
+            trellis.adjust(
+                choices, adapt(choices) + doubt_specks(choices, chars) + doubt_narrow(paths, chars)
+            )
             paths = trellis.decode()
         spaces = find_spaces(lattices, paths, self.matcher, self.context)
         return [self._line(*parts) for parts in zip(lines, paths, spaces, strict=True) if parts[1]]

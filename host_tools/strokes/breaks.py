@@ -6,11 +6,8 @@ import numpy as np
 
 from firmware.bitmap import Bitmap
 from firmware.thinning import thin
-from host_tools.charsets import ALL_HANGUL, HANGUL
 
 CUT_WIDTH = 2
-RARE = "".join(sorted(set(ALL_HANGUL) - set(HANGUL)))
-"""The 8,822 syllables outside KS X 1001."""
 
 
 def sample(pool: str, count: int) -> str:

@@ -10,25 +10,27 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from host_tools.charsets import ALL_HANGUL, CIRCLED, DIGITS, HANGUL, HANJA, JAMO, LATIN, PUNCTUATION
+from host_tools.charsets import DIGITS, HANGUL, HANJA, LATIN, MARKS, RARE_HANGUL, SIGNS
 from host_tools.matching import geometry
 from host_tools.reading.language import Language
 from host_tools.training.compose import Compositor
 from host_tools.training.fonts import Face
-from host_tools.training.miscuts import dirt, miscut, rough_cut
+from host_tools.training.miscuts import dirt, miscut, rough_cut, run_together
 from host_tools.training.samples import BATCH, Samples, print_samples
 from host_tools.training.wear import Draughtsman, Drawing, Press, rescale
 
 NARROW = DIGITS + LATIN
-MARKS = JAMO + CIRCLED + PUNCTUATION
-_RARE = "".join(sorted(set(ALL_HANGUL) - set(HANGUL)))
-_STOPS = ".,()·‘’“”\"'?!-"
+_STOPS = ".,()·‘’“”\"'?!-/:"
 
 # The mean number of samples of a character, in a face of weight 1.
-_COPIES = {HANGUL: 24.0, HANJA: 7.0, _RARE: 0.7, NARROW: 80.0, MARKS: 36.0}
+_COPIES = {HANGUL: 24.0, HANJA: 7.0, RARE_HANGUL: 0.7, NARROW: 80.0, MARKS: 34.0}
 _MISCUTS = 18_000
 _COMPOSED = 0.17
 """The share of a printed face's syllables that are put together from its jamo."""
+_RESHAPED = 0.07
+"""The share of characters that are condensed or expanded, as word processors and newspapers set them."""
+_ITALIC = {NARROW: 0.07, HANGUL: 0.03}
+_FAXED = 0.03
 _WEIGHTS = {"BaekmukBatang": 5.0, "BaekmukDotum": 3.0, "BaekmukGulim": 3.0, "NanumMyeongjo": 2.0,
             "NanumMyeongjo-YetHangul": 2.0, "NanumMyeongjoBold": 1.5, "NanumGothic": 1.5,
             "NotoSerifCJK-Black": 0.5, "NotoSansCJK-Black": 0.4, "NanumGothicExtraBold": 0.5}  # fmt: skip
@@ -37,7 +39,8 @@ _WEIGHTS = {"BaekmukBatang": 5.0, "BaekmukDotum": 3.0, "BaekmukGulim": 3.0, "Nan
 # Other code points that are read as the same character.
 _FORMS = {
     **{char: chr(ord(char) + 0xFEE0) for char in "()[]{}!?:;%+=<>/" + DIGITS},
-    **{"~": "∼～", "·": "ㆍ・•", "○": "◯", "―": "—─", "-": "–−", "…": "⋯", "₩": "￦"},
+    **{"~": "∼～", "·": "ㆍ・•∙", "○": "◯◦❍", "―": "—─", "-": "–−", "…": "⋯", "₩": "￦"},
+    **{"■": "▪", "□": "☐", "≤": "≦", "≥": "≧", "¥": "￥"},
 }
 
 
@@ -82,7 +85,7 @@ class _Printer:
                 self._drawn[char] = drawings
                 wanted += [char] * count
         rng.shuffle(wanted)
-        composed = _COMPOSED if chars in (HANGUL, _RARE) and self._compositor.usable else 0
+        composed = _COMPOSED if chars in (HANGUL, RARE_HANGUL) and self._compositor.usable else 0
         for start in range(0, len(wanted), BATCH):
             batch = wanted[start : start + BATCH]
             drawings = [self._compositor(c) if rng.random() < composed else self._pick(c) for c in batch]
@@ -91,9 +94,17 @@ class _Printer:
                 drawings = [
                     rescale(d, rng.uniform(0.68, 1.25)) if rng.random() < 0.4 else d for d in drawings
                 ]
-            italic, dense = chars is NARROW and rng.random() < 0.1, chars is HANJA
+            else:
+                drawings = [
+                    rescale(d, 1, rng.uniform(0.68, 1.35)) if rng.random() < _RESHAPED else d
+                    for d in drawings
+                ]
+            italic, dense = rng.random() < _ITALIC.get(chars, 0), chars is HANJA
+            faxed = not dense and rng.random() < _FAXED
             labels, size = [ord(char) for char in batch], self._draughtsman.size
-            yield print_samples(self._press, drawings, labels, size, rng, italic=italic, dense=dense)
+            yield print_samples(
+                self._press, drawings, labels, size, rng, italic=italic, dense=dense, faxed=faxed
+            )
 
     def _miscuts(self) -> Iterator[Samples]:
         rng = self._rng
@@ -112,6 +123,8 @@ class _Printer:
         for _ in range(round(_MISCUTS * self._weight / BATCH)):
             vertical = rng.random() < 0.2
             wrong = [dirt(rng) for _ in range(2)]
+            if not vertical and (drawing := self._bracketed_digit()) is not None:
+                wrong.append(drawing)
             while len(wrong) < BATCH:
                 first, second = (self._pick(c[rng.integers(len(c))]) for c in pairs[rng.integers(len(pairs))])
                 if (drawing := miscut(first, second, rng, vertical)) is not None:
@@ -120,6 +133,13 @@ class _Printer:
             if vertical:
                 samples.geometry[:, geometry.PLACE] = 0
             yield samples
+
+    def _bracketed_digit(self) -> Drawing | None:
+        """(1) or ⑴, which must be cut in three and not be taken for ①."""
+        digit = int(self._rng.integers(1, 10))
+        if self._rng.random() < 0.5:
+            return self._draughtsman(chr(ord("⑴") + digit - 1))
+        return run_together([self._drawn[char][0] for char in f"({digit})"], self._rng)
 
     def _pick(self, char: str) -> Drawing:
         """One of a character's forms, its own at least half the time."""
@@ -133,5 +153,5 @@ def _emphasis(chars: str) -> NDArray[np.float64]:
     chances = np.exp(-language.unigram(language.ids(chars)) / 16)
     shares = 1 + 0.7 * np.sqrt(chances / chances.mean())
     if chars is MARKS:
-        shares = np.array([5.0 if char in _STOPS else 1.0 for char in chars])
+        shares = np.array([5.0 if char in _STOPS else 0.8 if char in SIGNS else 1.0 for char in chars])
     return np.asarray(shares / shares.mean())

@@ -18,6 +18,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from firmware.hangul import is_syllable
 from host_tools import charsets
 from host_tools.errors import HanboardError
 from host_tools.formats.dictionary import Dictionary, save_dictionary
@@ -52,6 +53,8 @@ _IDIOMS = """
 00% 0.0% 00%의 00%, (00%) 00%를 00㎡ 000㎡의 00℃ 00° ₩0,000 $00 0,000,000원 0~0
 00~00 0-0 000-0000 0/0 00:00 0000. 00. 0.
 0 + 0 = 0 0×0 0 × 0 0÷0 ±0 a+b=c x < y > z A는 B의 C가 (A) A: B, 00km
+Ⅱ. Ⅱ. Ⅱ 제Ⅱ장 ㈎ 그 ㈜한 ▷ ▼ ◈ ▣ ☞ ☎ | | ↔ ⇒ ≤ ≥ ≠ §0 0㎢ 0㎥ 0ℓ α β 〃 a_b
+km/h m/s A/S 남/여 http://www.a.kr/b/c
 0kg 00cm 0m 甲은 乙의 丙에게 一. 二. (三)
 It is the end. In the world, as we have said, a man (of that time) was "not for you." What is this? I am.
 """
@@ -60,10 +63,8 @@ It is the end. In the world, as we have said, a man (of that time) was "not for 
 def alphabet_chars() -> tuple[str, ...]:
     """The characters that have ids, in the ids' order."""
     sharing = "".join(group[1:] for group in language.SHARED)
-    sets = (charsets.ALL_HANGUL, charsets.HANJA, charsets.JAMO, charsets.DIGITS, charsets.LATIN)
-    chars = "".join(
-        (" ", language.OTHER, language.OTHER_HANJA, *sets, charsets.CIRCLED, charsets.PUNCTUATION)
-    )
+    sets = (charsets.ALL_HANGUL, charsets.HANJA, charsets.DIGITS, charsets.LATIN, charsets.MARKS)
+    chars = "".join((" ", language.OTHER, language.OTHER_HANJA, *sets))
     return tuple(char for char in chars if char not in sharing)
 
 
@@ -79,9 +80,9 @@ def count_text(text: str, alphabet: Alphabet) -> sparse.csr_array:
 def _kind(char: str, sounds: dict[str, str]) -> str:
     """What a character falls back on. A particle depends on whether the sound before it is closed."""
     sound = sounds.get(char, char)
-    if "가" <= sound <= "힣":
+    if is_syllable(sound):
         return f"{'hanja' if char in sounds else 'hangul'} {'open' if is_open(sound) else 'closed'}"
-    category = unicodedata.category(char)
+    category = "So" if char in charsets.SIGNS else unicodedata.category(char)
     if category == "Lo":
         return "jamo" if char in charsets.JAMO else "hanja closed"
     kinds = {"Zs": "space", "Nd": "digit", "Lu": "upper", "Ll": "lower", "Ps": "open", "Pi": "open"}
@@ -96,7 +97,8 @@ def _floor(chars: tuple[str, ...]) -> NDArray[np.float64]:
         (charsets.ALL_HANGUL, 0.03),
         (charsets.HANJA + language.OTHER_HANJA, 0.25),
         (charsets.JAMO + charsets.LATIN + charsets.CIRCLED + charsets.DIGITS + language.OTHER, 0.1),
-        (charsets.PUNCTUATION, 0.2),
+        (charsets.PUNCTUATION, 0.17),
+        (charsets.SIGNS, 0.03),
         (" ", 0.12),
     ):
         inside = np.fromiter(map(frozenset(members).__contains__, chars), np.bool_)

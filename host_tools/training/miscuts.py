@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import functools
+
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
 from host_tools.training.wear import CANVAS, EM, Drawing, paste
 
-_WIDEST = 1.3 * EM
+_WIDEST = 1.4 * EM
 
 
 def miscut(first: Drawing, second: Drawing, rng: np.random.Generator, vertical: bool) -> Drawing | None:
@@ -27,6 +29,15 @@ def miscut(first: Drawing, second: Drawing, rng: np.random.Generator, vertical: 
         head = _part(right, rng, keep_start=True) if rng.random() < _share(right) else right
         strip = None if tail is None or head is None else _join(tail, head, rng.uniform(-0.02, 0.22))
     return None if strip is None or strip.shape[1] > _WIDEST else _centre(strip, vertical)
+
+
+def run_together(drawings: list[Drawing], rng: np.random.Generator) -> Drawing | None:
+    """Whole characters side by side; None as for `miscut`."""
+    gap = rng.uniform(0, 0.12)
+    strip = functools.reduce(
+        lambda left, right: _join(left, right, gap), (_strip(d, False) for d in drawings)
+    )
+    return None if strip.shape[1] > _WIDEST else _centre(strip, False)
 
 
 def rough_cut(drawing: Drawing, neighbour: Drawing, rng: np.random.Generator) -> Drawing:

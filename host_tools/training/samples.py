@@ -40,12 +40,13 @@ def print_samples(
     *,
     italic: bool = False,
     dense: bool = False,
+    faxed: bool = False,
 ) -> Samples:
     """Wear one batch, and measure it as a line whose syllables are about `size` high would be measured.
 
     Drawings that wear away to nothing are left out.
     """
-    worn = press(list(drawings), italic=italic, dense=dense)
+    worn = press(list(drawings), italic=italic, dense=dense, faxed=faxed)
     count, side, _ = worn.bitmaps.shape
     glyphs = Glyphs(np.full((count, 2), side, np.uint16), np.packbits(worn.bitmaps, axis=2).reshape(-1))
     in_rows, in_columns = (np.asarray(worn.bitmaps.any(axis=axis)) for axis in (2, 1))

@@ -57,11 +57,11 @@ def paste(ink: NDArray[np.uint8], top: int, left: int) -> Drawing:
     return canvas
 
 
-def rescale(drawing: Drawing, factor: float) -> Drawing:
-    """The drawing's ink made larger or smaller about its own centre."""
+def rescale(drawing: Drawing, factor: float, widening: float = 1) -> Drawing:
+    """The drawing's ink made larger or smaller about its own centre, and then wider or narrower."""
     image = Image.fromarray(drawing)
     left, top, right, bottom = box = image.getbbox() or (0, 0, 1, 1)
-    width, height = (max(round(side * factor), 2) for side in (right - left, bottom - top))
+    width, height = (max(round(side * factor), 2) for side in ((right - left) * widening, bottom - top))
     ink = np.asarray(image.resize((width, height), Image.Resampling.BILINEAR, box))
     return paste(ink, (top + bottom - height) // 2, (left + right - width) // 2)
 
@@ -83,8 +83,13 @@ class Press:
         self._warps = [self._warp() for _ in range(warps)]
         self._grain = rng.standard_normal(1 << 20, np.float32)
 
-    def __call__(self, drawings: list[Drawing], *, italic: bool = False, dense: bool = False) -> Worn:
-        """`dense` glyphs, such as Hanja, are spared the wear that would leave nothing to read."""
+    def __call__(
+        self, drawings: list[Drawing], *, italic: bool = False, dense: bool = False, faxed: bool = False
+    ) -> Worn:
+        """`dense` glyphs, such as Hanja, are spared the wear that would leave nothing to read.
+
+        `faxed` ones have half as many rows as columns, each row doubled.
+        """
         rng = self._rng
         choices = rng.integers(len(self._warps), size=len(drawings))
         ink = np.stack([drawing.take(self._warps[k]) for drawing, k in zip(drawings, choices, strict=True)])
@@ -93,7 +98,11 @@ class Press:
                 ink[:, row] = np.roll(ink[:, row], round((CANVAS / 2 - row) * 0.22), axis=1)
         self._change_weight(ink, dense)
 
-        pixels = np.exp(rng.uniform(np.log(24 if dense else 16), np.log(70))) if rng.random() < 0.45 else 0
+        pixels = (
+            np.exp(rng.uniform(np.log(24 if dense or faxed else 16), np.log(70)))
+            if rng.random() < 0.45
+            else 0
+        )
         scale = (pixels or rng.uniform(30, 54)) / EM
         side = round(CANVAS * scale)
         blur = rng.uniform(0, 1) ** 1.5 * (0.020 if dense else 0.028) * EM
@@ -105,7 +114,13 @@ class Press:
             lines = grey if rng.random() < 0.6 else grey.transpose(0, 2, 1)
             late = rng.random(side) < 0.35
             lines[:, late, 1:] += (lines[:, late, :-1] - lines[:, late, 1:]) * np.float32(min(side / 60, 1))
-        return Worn(self._threshold(grey), side / CANVAS)
+        if faxed:
+            grey[:, :-1:2] = (grey[:, :-1:2] + grey[:, 1::2]) / 2
+            grey[:, 1::2] = grey[:, :-1:2]
+        bitmaps = self._threshold(grey)
+        if faxed:
+            bitmaps[:, 1::2] = bitmaps[:, :-1:2]
+        return Worn(bitmaps, side / CANVAS)
 
     def _warp(self) -> NDArray[np.intp]:
         """For each pixel of a bent drawing, the pixel of the straight one that it shows."""

@@ -2,6 +2,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from PIL import Image, ImageDraw
 
 from host_tools import HanboardError, classify, load_dictionary
 from host_tools.charsets import COMMON, HANGUL, HANJA
@@ -67,3 +68,26 @@ def test_a_frame_is_not_taken_for_a_solid_square(pen):
     assert names(classify(square, chars="■□"))[0] == "■"
     square[pen:-pen, pen:-pen] = False
     assert names(classify(square, chars="■□"))[0] == "□"
+
+
+@pytest.mark.parametrize(
+    ("char", "corners", "fill"),
+    [
+        ("▼", [(2, 2), (41, 2), (21, 37)], 1),
+        ("▽", [(2, 2), (41, 2), (21, 37)], 0),
+        ("◀", [(37, 2), (37, 41), (2, 21)], 1),
+        ("▷", [(2, 2), (2, 41), (37, 21)], 0),
+    ],
+)
+def test_triangles_are_told_by_direction_and_filling(char, corners, fill):
+    image = Image.new("1", (44, 44))
+    ImageDraw.Draw(image).polygon(corners, fill=fill, outline=1, width=2)
+    assert names(classify(np.array(image)))[0] == char
+
+
+def test_a_roman_three_is_one_character():
+    glyph = np.zeros((40, 38), bool)
+    glyph[[0, 1, 38, 39]] = True
+    for left in (5, 17, 29):
+        glyph[:, left : left + 4] = True
+    assert names(classify(glyph))[0] == "Ⅲ"

@@ -10,10 +10,11 @@ from PIL import Image, ImageDraw
 from firmware import hangul
 from firmware.strokes import Remedies, Syllables, bridge_gaps, read_strokes
 from firmware.strokes.search import MOST_STEPS
+from host_tools.charsets import RARE_HANGUL
 from host_tools.cli.main import main
 from host_tools.errors import HanboardError
 from host_tools.methods.strokes import load
-from host_tools.strokes.breaks import RARE, broken_ram, cut_strokes, sample
+from host_tools.strokes.breaks import broken_ram, cut_strokes, sample
 from host_tools.strokes.fallback import second_opinion
 from tests.strokes.pen import plot
 
@@ -46,7 +47,7 @@ def test_size_does_not_matter(size, width):
 
 
 def test_printed_syllables_outside_the_2350_are_read(printed):
-    assert set(printed) <= set(RARE)
+    assert set(printed) <= set(RARE_HANGUL)
     assert sum(best(glyph) == char for char, glyph in printed.items()) >= 96
 
 
@@ -58,7 +59,7 @@ def test_the_remedies_save_most_cut_glyphs(printed):
     assert sum(best(glyph, remedies=none) == char for char, glyph in broken.items()) <= 40
 
 
-@given(st.sampled_from(sample(RARE, 50)), st.integers(0, 9), st.integers(0, 9))
+@given(st.sampled_from(sample(RARE_HANGUL, 50)), st.integers(0, 9), st.integers(0, 9))
 def test_candidates_are_distinct_ordered_and_blind_to_margins(syllable, left, top):
     glyph = plot(syllable)
     found = read_strokes(glyph, 4).candidates

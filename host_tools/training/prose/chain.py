@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from firmware.hangul import is_syllable
 from host_tools.reading.language import Alphabet
 from host_tools.training.prose.mecab import Morpheme
 from host_tools.training.prose.vocabulary import Entry
@@ -61,7 +62,7 @@ _ENDING_FOLLOWS = {
 
 def _sound_of(sound: str) -> str:
     """One letter for how a word in Hangul ends."""
-    if not "가" <= sound[-1:] <= "힣":
+    if not is_syllable(sound[-1:]):
         return "?"
     vowel, final = divmod((ord(sound[-1]) - 0xAC00) % 588, 28)
     if sound[-1] == "하":
