@@ -58,7 +58,7 @@ def build(faces: list[Face], cache: Path, samples: int) -> Dictionary:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("-o", "--output", type=Path, required=True)
-    parser.add_argument("--cache", type=Path, required=True, help="where the worn samples are kept (600 MB)")
+    parser.add_argument("--cache", type=Path, required=True, help="where the worn samples are kept (700 MB)")
     parser.add_argument("--without", choices=TRAINING_FAMILIES, help="a family to leave out, for validation")
     parser.add_argument("--samples", type=int, default=40_000_000, help="how many to learn from")
     args = parser.parse_args()
