@@ -48,7 +48,7 @@ def add_silences(phrases: Phrases, boxes: Boxes, free: Mask, size: float) -> Phr
     likely = (count >= 7) & (count <= 20)
     of = phrases.of.copy()
     outlines: list[Boxes] = []
-    for chosen in (marks[likely][these] for these in members(group[likely]) if len(these)):
+    for chosen in (marks[likely][these] for these in members(group[likely])):
         if _is_silence(boxes[chosen], size):
             of[chosen] = len(phrases.boxes) + len(outlines)
             outlines.append(enclose(boxes[chosen], np.zeros(len(chosen), np.intp)))

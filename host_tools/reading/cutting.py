@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
-from itertools import groupby, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +32,11 @@ class Cutout(NamedTuple):
     top: int
     right: int
     bottom: int
+
+
+def _runs(inked: NDArray[np.bool_]) -> NDArray[np.intp]:
+    """The start and end of each run."""
+    return np.flatnonzero(np.diff(inked, prepend=False, append=False)).reshape(-1, 2)
 
 
 def _cropped(ink: Bitmap, left: int, top: int) -> Cutout | None:
@@ -62,10 +67,10 @@ class Strip:
         self.widest = size * 21 // 16
         """No character is wider."""
         counts = ink.sum(axis=0, dtype=np.int32)
-        edges = np.flatnonzero(np.diff(counts > 0, prepend=False, append=False))
-        in_rows = np.logical_or.reduceat(ink, edges[::2], axis=1)
-        self._starts: list[int] = edges[::2].tolist()
-        self._ends: list[int] = edges[1::2].tolist()
+        starts, ends = _runs(counts > 0).T
+        in_rows = np.logical_or.reduceat(ink, starts, axis=1)
+        self._starts: list[int] = starts.tolist()
+        self._ends: list[int] = ends.tolist()
         self._tops: list[int] = in_rows.argmax(axis=0).tolist()
         self._bottoms: list[int] = (len(ink) - in_rows[::-1].argmax(axis=0)).tolist()
         self._ink_before: list[int] = [0, *np.cumsum(counts).tolist()]
@@ -197,12 +202,11 @@ def _either_end(ink: Bitmap, seam: NDArray[np.intp], size: int) -> list[tuple[in
 
     It is the tick of ㅏ, or a bar of the next character that touches ㅣ. Half of it looks like neither.
     """
-    crossed = np.flatnonzero(ink[np.arange(len(ink)), np.minimum(seam, ink.shape[1] - 1)]).tolist()
-    for _, group in groupby(enumerate(crossed), lambda pair: pair[1] - pair[0]):
-        rows = [row for _, row in group]
-        if 6 * len(rows) > size:
+    crossed = ink[np.arange(len(ink)), np.minimum(seam, ink.shape[1] - 1)]
+    for top, bottom in _runs(crossed).tolist():
+        if 6 * (bottom - top) > size:
             continue
-        row = rows[len(rows) // 2]
+        row = (top + bottom) // 2
         root = int(seam[row])
         least = max(root - size // 4, 0)
         while root > least and 0 < 3 * _depth(ink, row, root - 1) < size:
@@ -210,11 +214,11 @@ def _either_end(ink: Bitmap, seam: NDArray[np.intp], size: int) -> list[tuple[in
         if root == least or not ink[row, root - 1]:
             continue
         tip, most = root + 1, min(root + size // 5, ink.shape[1] - 1)
-        while tip < most and 0 < _depth(ink, row, tip) <= len(rows) + size // 12:
+        while tip < most and 0 < _depth(ink, row, tip) <= bottom - top + size // 12:
             tip += 1
         if tip == root + 1:
             continue
-        near = slice(max(rows[0] - 2, 0), rows[-1] + 3)
+        near = slice(max(top - 2, 0), bottom + 2)
         at_tip, at_root = seam.copy(), seam.copy()
         at_tip[near], at_root[near] = tip, root
         return [(tip, at_tip), (root, at_root)]
