@@ -4,6 +4,7 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
+from PIL import Image
 
 import host_tools
 from host_tools.batch import read_many
@@ -76,6 +77,20 @@ def test_a_fault_on_one_page_is_that_pages_error(scans, texts, monkeypatch):
     first, error, last = read_many(scans.parent / "book.tif")
     assert (first.text, last.text) == (texts[0], texts[2])
     assert error.cause.startswith("page 2: ZeroDivisionError")
+
+
+def test_a_page_that_cannot_be_decoded_spoils_no_later_one(scans, texts, tmp_path):
+    path = tmp_path / "book.tif"
+    with Image.open(scans / "p1.png") as page:
+        page.save(path, save_all=True, append_images=[page.copy(), page.copy()], compression="tiff_lzw")
+    with Image.open(path) as book:
+        book.seek(1)
+        start, length = book.tag_v2[273][0], book.tag_v2[279][0]
+    data = path.read_bytes()
+    path.write_bytes(data[:start] + b"\xff" * length + data[start + length :])
+    first, error, last = read_many(path)
+    assert first.text == last.text == texts[0]
+    assert error.cause.startswith("page 2: the image is damaged")
 
 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")

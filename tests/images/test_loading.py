@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from PIL import Image, ImageOps
 
 from host_tools.errors import InputError
-from host_tools.images import load_page, load_pages, loading
+from host_tools.images import load_page, load_pages, loading, open_pages
 
 GREY = np.full((96, 128), 255, np.uint8)
 GREY[16:80, 16:32] = GREY[16:32, 16:96] = 0
@@ -79,6 +79,8 @@ def test_pages_come_in_order_and_by_number(kind, tmp_path):
     path.write_bytes(
         saved(PAGE, kind, save_all=True, append_images=[PAGE.resize((64, 48)), PAGE], dpi=(150, 150))
     )
+    with open_pages(str(path), None) as pages:
+        assert len(pages) == 3
     found = [(scan.index, scan.grey.shape, scan.dpi, scan.source) for scan in load_pages(path)]
     assert found == [(n, shape, 150, str(path)) for n, shape in enumerate([(96, 128), (48, 64), (96, 128)])]
     assert load_page(path, 1).grey.shape == (48, 64)
