@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from itertools import pairwise, product
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +26,7 @@ from host_tools.results import Box
 _FIRST_PIXELS = 600_000
 _TILE, _CONTEXT = 896, 32  # pixels each way that the network takes at once, and that it needs round them
 _RIM = 8  # of plain ground, put round a picture
+_CLEAR, _APART = 24, 32  # plain pixels that are kept round writing; and more, that part two tiles
 _BLOCK = 4  # cells each way that are looked at more closely together
 _STEEP = 21  # degrees
 _CRAMPED = math.log(7.5 / network.USUAL_SIZE)  # a line under this size is found better in a larger picture
@@ -128,28 +129,31 @@ def _maps(pixels: Pixels) -> Planes:
     padded[...] = np.sort(rim, axis=0)[len(rim) // 2]
     padded[_RIM : _RIM + height, _RIM : _RIM + width] = pixels
     maps = np.full((network.MAPS, shape[0] // CELL, shape[1] // CELL), -9, np.float32)
-    for (top, bottom), (left, right) in product(*(_stretches(padded, axis) for axis in (0, 1))):
-        y, x = max(top - _CONTEXT, 0), max(left - _CONTEXT, 0)
-        tile = network.maps_of(padded[y : bottom + _CONTEXT, x : right + _CONTEXT])
-        own = maps[:, top // CELL : bottom // CELL, left // CELL : right // CELL]
-        own[...] = tile[:, (top - y) // CELL :, (left - x) // CELL :][:, : own.shape[1], : own.shape[2]]
+    for rows, tall in _stretches(padded, 0):
+        for columns, wide in _stretches(padded[tall], 1):
+            tile = network.maps_of(padded[tall, wide])
+            maps[:, _cells(rows), _cells(columns)] = tile[:, _cells(rows, tall), _cells(columns, wide)]
     return maps[:, _RIM // CELL :, _RIM // CELL :][:, : -(-height // CELL), : -(-width // CELL)]
 
 
-def _stretches(pixels: Pixels, axis: int) -> Iterator[tuple[int, int]]:
-    """The rows or columns that are not plain, in stretches no longer than a tile."""
+def _cells(pixels: slice, within: slice = slice(0, None)) -> slice:
+    return slice((pixels.start - within.start) // CELL, (pixels.stop - within.start) // CELL)
+
+
+def _stretches(pixels: Pixels, axis: int) -> Iterator[tuple[slice, slice]]:
+    """The rows or columns that are not plain, with a rim, in stretches no longer than a tile; and each with
+    its context, where it goes on."""
     rows = pixels.reshape(len(pixels), -1)
     if axis:
         spread = (rows.max(axis=0) - rows.min(axis=0)).reshape(pixels.shape[1], -1).max(axis=1)
     else:
         depth = rows.shape[1] // pixels.shape[1]
         spread = np.maximum.reduce([np.ptp(rows[:, channel::depth], axis=1) for channel in range(depth)])
-    busy = np.flatnonzero(spread.reshape(-1, GRAIN).max(axis=1) > 8)
-    for run in (
-        np.split(busy, np.flatnonzero(np.diff(busy) > 2 * _CONTEXT // GRAIN + 1) + 1) if len(busy) else ()
-    ):
+    near = np.convolve(spread > 8, np.ones(2 * _CLEAR + 1))[_CLEAR:-_CLEAR]
+    busy = np.flatnonzero(near.reshape(-1, GRAIN).any(axis=1))
+    for run in np.split(busy, np.flatnonzero(np.diff(busy) > _APART // GRAIN) + 1) if len(busy) else ():
         first, last = int(run[0]), int(run[-1]) + 1
-        edges = (
-            np.linspace(first, last, math.ceil((last - first) * GRAIN / _TILE) + 1).round().astype(np.intp)
-        )
-        yield from pairwise((edges * GRAIN).tolist())
+        tiles = math.ceil((last - first) * GRAIN / _TILE)
+        edges = (np.linspace(first, last, tiles + 1).round().astype(np.intp) * GRAIN).tolist()
+        for start, end in pairwise(edges):
+            yield slice(start, end), slice(max(start - _CONTEXT, edges[0]), min(end + _CONTEXT, edges[-1]))

@@ -8,13 +8,14 @@ from __future__ import annotations
 import functools
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
 from numpy.typing import NDArray
 
 from host_tools.formats import load_dictionary
+from host_tools.page.convolving import Convolution, framed, inside
+from host_tools.page.convolving import Planes as Planes
 
 SHIPPED = Path(__file__).parent.parent / "data" / "finder.dict"
 
@@ -36,9 +37,6 @@ TO_OPPONENTS = np.array([[0.3, 0.59, 0.11], [0.7, -0.7, 0], [-0.35, -0.35, 0.7]]
 WEIGHT_SHIFT = 24
 """A stored weight is a byte times its row's step. Steps and biases have this many bits of fraction."""
 
-_CHUNK_VALUES = 1 << 16  # of the unfolded windows, which then stay in the cache
-
-Planes: TypeAlias = NDArray[np.float32]
 _T = TypeVar("_T")
 
 
@@ -80,43 +78,35 @@ def wire(picture: _T, layer: Callable[[str, _T], _T], merge: Callable[[_T, _T], 
 
 def maps_of(pixels: NDArray[np.uint8]) -> Planes:
     """[map, row, column] for a picture [row, column] or [row, column, channel]."""
-    values = pixels.astype(np.float32) - np.float32(128)
-    planes = values[..., None] / np.float32(64) if pixels.ndim == 2 else values @ TO_OPPONENTS
-    packed = wire(planes, _convolve, _merge)
+    grey = pixels.ndim == 2
+    picture = framed(len(pixels), pixels.shape[1], 1 if grey else 3)
+    values = np.subtract(pixels, np.float32(128), dtype=np.float32)
+    inside(picture)[...] = values[..., None] / np.float32(64) if grey else values @ TO_OPPONENTS
+    layers = _convolutions(SHIPPED, picture.shape[2])
+    packed = inside(wire(picture, lambda name, planes: layers[name](planes), _merge))
     rows, columns, _ = packed.shape
-    return packed.reshape(rows, columns, MAPS, 2, 2).transpose(2, 0, 3, 1, 4).reshape(MAPS, 2 * rows, -1)
-
-
-def _convolve(name: str, planes: Planes) -> Planes:
-    """Unfold a few rows of windows at a time, and multiply. A grey picture lacks the last two inputs."""
-    _, outputs, side, stride, dilation, rectified = LAYERS[name]
-    kernel, bias = load_weights(SHIPPED)[name]
-    height, width, depth = planes.shape
-    kernel = kernel[:, :, :depth].reshape(-1, outputs)
-    if margin := (side - 1) // 2 * dilation:
-        padded = np.zeros((height + 2 * margin, width + 2 * margin, depth), np.float32)
-        padded[margin:-margin, margin:-margin] = planes
-        planes = padded
-    rows, columns = height // stride, width // stride
-    down, across, deep = planes.strides
-    steps = (stride * down, stride * across, dilation * down, dilation * across, deep)
-    windows = as_strided(planes, (rows, columns, side, side, depth), steps)
-    result = np.empty((rows, columns, outputs), np.float32)
-    count = max(_CHUNK_VALUES // (columns * len(kernel)), 1)
-    bias, zero = np.tile(bias, columns), np.zeros(columns * outputs, np.float32)
-    for top in range(0, rows, count):
-        part = result[top : top + count].reshape(-1, columns * outputs)
-        np.matmul(windows[top : top + count].reshape(-1, len(kernel)), kernel, out=part.reshape(-1, outputs))
-        part += bias
-        if rectified:
-            np.maximum(part, zero, out=part)
-    return result
+    maps = np.empty((MAPS, 2 * rows, 2 * columns), np.float32)
+    for cell, (row, column) in enumerate(np.ndindex(2, 2)):
+        maps[:, row::2, column::2] = packed[..., cell::4].transpose(2, 0, 1)
+    return maps
 
 
 def _merge(fine: Planes, coarse: Planes) -> Planes:
-    rows = len(coarse)
-    fine.reshape(rows, 2, -1)[...] += coarse.repeat(2, axis=1).reshape(rows, 1, -1)
+    doubled = inside(coarse).repeat(2, axis=1)
+    for row in range(2):
+        inside(fine)[row::2] += doubled
     return fine
+
+
+@functools.cache
+def _convolutions(path: Path, depth: int) -> dict[str, Convolution]:
+    """For a picture of so many planes: a grey one lacks the last two."""
+    layers: dict[str, Convolution] = {}
+    for name, (kernel, bias) in load_weights(path).items():
+        _, _, _, stride, dilation, rectified = LAYERS[name]
+        own = kernel if layers else kernel[:, :, :depth]
+        layers[name] = Convolution(own, bias, stride, dilation, rectified)
+    return layers
 
 
 @functools.cache
