@@ -4,6 +4,7 @@ from host_tools.page.choosing import Direction as Direction
 from host_tools.page.choosing import choose as choose
 from host_tools.page.choosing import skew_of as skew_of
 from host_tools.page.finding import find as find
+from host_tools.page.lines import Cutting as Cutting
 from host_tools.page.lines import TextLine as TextLine
 from host_tools.page.lines import cut as cut
 from host_tools.page.strips import Strip as Strip

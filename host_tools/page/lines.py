@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -56,30 +57,34 @@ class TextLine:
         return mapped
 
 
-def cut(
-    strips: Sequence[Strip], turn: int = 0, look: Look = plain, again: bool = True
-) -> list[TextLine | None]:
-    """The line of each strip on a page that is upright once turned `turn` degrees counter-clockwise.
+class Cutting(NamedTuple):
+    """How to cut a line out of a strip."""
 
-    Where the ink shows that the finder misjudged the size, the line is cut `again`.
-    """
+    strip: Strip
+    turn: int = 0
+    """Degrees counter-clockwise that make its characters upright."""
+
+    look: Look = plain
+
+
+def cut(cuttings: Sequence[Cutting], again: bool = True) -> list[TextLine | None]:
+    """The line of each. Where the ink shows that the finder misjudged the size, it is cut `again`."""
     raws = {}
-    for number, strip in enumerate(strips):
+    for number, (strip, turn, look) in enumerate(cuttings):
         if (tone := look(strip)) is not None:
             ink = threshold(tone, max(strip.scale, 1), strip.bilevel and look in (plain, thickened))
             raws[number] = Raw(ink, tone, strip.size, strip.track.upright != (turn % 180 == 90))
-    lines: list[TextLine | None] = [None] * len(strips)
+    lines: list[TextLine | None] = [None] * len(cuttings)
     misjudged = {}
     for (number, raw), own in zip(raws.items(), clean(list(raws.values()), _FRINGE), strict=True):
-        strip = strips[number]
+        strip, turn, look = cuttings[number]
         if own and again and not 0.86 < own.size / strip.size < 1.16:
-            misjudged[number] = Strip(strip.view, strip.track.resized(own.size / strip.size), strip.stretch)
+            resized = Strip(strip.view, strip.track.resized(own.size / strip.size), strip.stretch)
+            misjudged[number] = Cutting(resized, turn, look)
         elif own:
             lines[number] = _upright(strip, raw, own, turn)
     if misjudged:
-        for number, line in zip(
-            misjudged, cut(list(misjudged.values()), turn, look, again=False), strict=True
-        ):
+        for number, line in zip(misjudged, cut(list(misjudged.values()), again=False), strict=True):
             lines[number] = line
     return lines
 

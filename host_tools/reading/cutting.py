@@ -66,6 +66,8 @@ class Cuts:
         runs = np.flatnonzero(np.diff(ribbon.profile > 0)) + 1
         self.pieces = starts, ends = runs[::2], runs[1::2]
         """Where each run of inked places starts and ends."""
+        self.seamed = np.zeros(len(starts), np.bool_)
+        """The pieces in which seams have been looked for."""
         lasts = ends[np.diff(ribbon.line_at[starts], append=-1) != 0]
         count = len(ribbon.profile)
         self.places = np.sort(np.concatenate([[0], starts, lasts, [count]]))
@@ -74,6 +76,9 @@ class Cuts:
         self.stop_at = np.arange(count + 1, dtype=np.int32)
         """Where the ink before a cut ends."""
         self.stop_at[starts[1:]] = ends[:-1]
+        self.lettered_at = np.zeros(count + 1, np.bool_)
+        """The gaps whose two sides stand on one baseline, as letters do and a syllable's parts do not."""
+        self.lettered_at[starts[1:]] = _on_one_baseline(ribbon, starts)
         self.ink_before = np.concatenate([[0], np.cumsum(ribbon.profile, dtype=np.int32)])
         self.seam_at = np.zeros(count + 1, np.int32)
         """A seam's number, from 1."""
@@ -191,6 +196,14 @@ class Cuts:
 def sides(edges: Edges) -> tuple[Ints, Ints]:
     """Along the line, and across it."""
     return edges["right"] - edges["left"], edges["bottom"] - edges["top"]
+
+
+def _on_one_baseline(ribbon: Ribbon, starts: Ints) -> Flags:
+    """For each piece but the first. The two stems of ㅔ end alike too, but they are taller than letters."""
+    line, feet = ribbon.line_at[starts], np.maximum.reduceat(ribbon.foot, starts).astype(np.int32)
+    size, stems = ribbon.size[line], np.maximum.reduceat(ribbon.profile, starts).astype(np.int32)
+    short = (8 * stems < 7 * size) & ~ribbon.vertical[line]
+    return np.asarray(short[1:] & short[:-1] & (16 * np.abs(np.diff(feet)) <= size[1:]))
 
 
 @functools.cache

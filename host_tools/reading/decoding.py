@@ -20,8 +20,8 @@ from host_tools.reading.paths import Paths
 from host_tools.reading.pitch import crowding, misfits
 
 _CLEAR = 6 * NAT
-_BEAM = 8 * NAT
-"""A cut that is so much worse than the best by shape is out of the running."""
+_BEAM = 6 * NAT
+"""A cut, or a pair of candidates, that is so much worse than the best by shape is out of the running."""
 _WORD_BEAM = 7 * NAT
 """And so is a link that is so much worse in the first decoding."""
 _MOST_SKIPPED = 12 * NAT
@@ -49,7 +49,7 @@ class Trellis:
 
     def __init__(self, lattice: Lattice, context: Context) -> None:
         self._context, blank = context, context.blank
-        self._nodes, tolls, (first, second, skipped) = _graph(lattice, blank)
+        self._nodes, tolls, (first, second, skipped, slack) = _graph(lattice, blank)
         nodes, distances = self._nodes, self._nodes["distances"]
         self._live = (distances <= distances[:, :1] + _CLEAR) & (distances < FAR)
         self._costs = distances + (tolls - pooled(distances))[:, None] + misfits(lattice, nodes)
@@ -60,6 +60,9 @@ class Trellis:
         states = np.cumsum(counts) - counts
         pair, both = ranges(0 * first, counts[first] * counts[second])
         source, target = np.divmod(both, counts[second][pair]) + states[[first[pair], second[pair]]]
+        behind = (distances - distances[:, :1])[self._live]
+        close = np.flatnonzero(slack[pair] + behind[source] + behind[target] <= _BEAM)
+        pair, source, target = pair[close], source[close], target[close]
         size, ends = lattice.ribbon.size[nodes["line"]], nodes["classes"][:, 0] == blank
         gaps = 128 * (nodes["left"][second] - nodes["right"][first]) // size[first]
         gaps[ends[first] | ends[second]] = 128
@@ -141,8 +144,9 @@ class _Links(NamedTuple):
     spaced: Flags
 
 
-def _graph(lattice: Lattice, blank: int) -> tuple[Edges, Ints, tuple[Ints, Ints, Ints]]:
-    """The nodes in order, their tolls, and which may follow which, with the toll for the ink between."""
+def _graph(lattice: Lattice, blank: int) -> tuple[Edges, Ints, tuple[Ints, Ints, Ints, Ints]]:
+    """The nodes in order, their tolls, and which may follow which, with the toll for the ink between and
+    the pair's slack."""
     places, paths, count = lattice.cuts.places, lattice.paths(), len(lattice.edges)
     steps = np.flatnonzero(lattice.cuts.break_at[places[:-1]])
     breaks = np.zeros(len(steps), EDGE)
@@ -165,5 +169,6 @@ def _graph(lattice: Lattice, blank: int) -> tuple[Edges, Ints, tuple[Ints, Ints,
     first, second = ranges(np.searchsorted(start, end), np.searchsorted(start, reach, "right"))
     between = skipped[start[second]] - skipped[end[first]]
     costs = tolls + NAT * (nodes["classes"][:, 0] != blank)
-    kept = (paths.before[start] + costs)[first] + between + (costs + paths.after[end])[second] <= _BEAM
-    return nodes, tolls, (first[kept], second[kept], between[kept])
+    slack = (paths.before[start] + costs)[first] + between + (costs + paths.after[end])[second]
+    kept = slack <= _BEAM
+    return nodes, tolls, (first[kept], second[kept], between[kept], slack[kept])

@@ -1,10 +1,14 @@
 """Which spans go to the board.
 
-Trying every span would send a dozen glyphs for each character, so a lattice grows in rounds. The first holds
-the likeliest cut by size alone. The second holds every span between gaps, and the likeliest between seams,
-as syllables and as Latin letters, but only around what the first could not settle. The third holds more spans
-between seams where there is still doubt, and the fewer the less of the line looks like writing. A line whose
-size was misjudged starts again.
+Trying every span would send a dozen glyphs for each character, so a lattice grows in rounds, each only around
+what those before could not settle:
+
+1. the likeliest cut by size alone;
+2. every span between gaps;
+3. the likeliest spans between seams, as syllables and as Latin letters;
+4. more of those, and the fewer the less of the line looks like writing.
+
+A line whose size was misjudged starts again.
 """
 
 from __future__ import annotations
@@ -23,17 +27,19 @@ from host_tools.reading.seams import find_seams
 
 _SURE, _DOUBTED = -3 * NAT, 100
 """A cut is in doubt past these odds of being no character, or past this distance."""
-_POOR = 3 * NAT
-"""An edge with a higher toll is likelier wrong than right."""
+_POOR, _UNEASY = 3 * NAT, 20
+"""An edge with a toll over the first is likelier wrong than right; one under the second is seldom wrong."""
 _MARGINS = 30, 100, 130
-"""How far from the likeliest a span between seams may be: in the second round; and in the third, in a
+"""How far from the likeliest a span between seams may be: in the third round; and in the fourth, in a
 column and in a level line."""
 _FEWEST, _MOST = 3, 24
 """Such spans for each cell of a line that is all poor, and of one that is all sound."""
 _HOPELESS = 10
 """A line of some length is given up if a smaller percentage of it is sound."""
 _LONG = 3
-_GUESS, _GAPS, _SEAMS, _DONE = range(4)
+_LETTERED = 100
+"""What a span pays, in 64ths of a character, for a gap that has letters on both sides."""
+_GUESS, _GAPS, _SEAMS, _MORE, _DONE = range(5)
 
 Spans = tuple[Ints, Ints]
 
@@ -50,29 +56,36 @@ def first_guess(cuts: Cuts, lines: Flags | None = None) -> Spans:
     return start[best[best < len(start)]], end[best[best < len(start)]]
 
 
+def guess(lattice: Lattice) -> None:
+    """Run the first round on an empty lattice."""
+    ribbon, cuts = lattice.ribbon, lattice.cuts
+    starts, ends = cuts.pieces
+    find_seams(cuts, ends - starts > _widest(ribbon.size)[ribbon.line_at[starts]])
+    lattice.add(*first_guess(cuts))
+    lattice.guessed = lattice.edges.copy()
+
+
 def grow(lattice: Lattice) -> None:
     """Fill an empty lattice."""
     ribbon, cuts = lattice.ribbon, lattice.cuts
-    lattice.add(*first_guess(cuts))
+    guess(lattice)
     _count_hanja(lattice)
     rounds, measured = np.full(len(ribbon.size), _GAPS), np.zeros(len(ribbon.size), np.bool_)
-    widest, seamed = _allow_for_width(lattice), np.zeros(len(cuts.pieces[0]), np.bool_)
+    widest = _allow_for_width(lattice)
     while (rounds < _DONE).any():
         path = lattice.best_path()
         sound, cells = _soundness(lattice, path)
-        if (ready := (rounds == _SEAMS) & ~measured).any():
-            measured |= ready
+        if (ready := (rounds >= _SEAMS) & (rounds < _DONE) & ~measured).any():
             again = measure_again(lattice, path, ready)
+            measured |= again
             rounds[again], widest[again] = _GUESS, _widest(ribbon.size[again])
             lattice.forget(again)
             lattice.pitch = measure_pitch(lattice, path)
-        lattice.given_up |= (rounds == _SEAMS) & (cells >= _LONG) & (sound < _HOPELESS)
+        lattice.given_up |= (rounds == _MORE) & (cells >= _LONG) & (sound < _HOPELESS)
         rounds[lattice.given_up] = _DONE
         doubts = _Doubts(lattice, path, rounds, widest)
         spans = [doubts.between_gaps()]
-        pieces = doubts.pieces() & ~seamed
-        seamed |= pieces
-        find_seams(cuts, *(ends[pieces] for ends in cuts.pieces))
+        find_seams(cuts, doubts.pieces())
         most = (cells + 1) * (_FEWEST + (_MOST - _FEWEST) * sound**2 // 10_000)
         spans += [doubts.between_seams(most, letters) for letters in (False, True)]
         if (rounds == _GUESS).any():
@@ -85,25 +98,24 @@ class _Doubts:
     """Where the best path so far is in doubt, each line by its own round."""
 
     def __init__(self, lattice: Lattice, path: Edges, rounds: Ints, widest: Ints) -> None:
-        self._lattice, self._cuts, self._path, self._rounds, self._widest = (
-            lattice,
-            lattice.cuts,
-            path,
-            rounds,
-            widest,
-        )
+        self._lattice, self._cuts, self._path = lattice, lattice.cuts, path
+        self._rounds, self._widest = rounds, widest
         line, start, stop = path["line"], path["start"], lattice.cuts.stop_at[path["end"]]
-        second, third = rounds[line] == _GAPS, rounds[line] == _SEAMS
-        self._doubted = ((path["doubt"] > _SURE) | (path["distances"][:, 0] > _DOUBTED)) & (second | third)
-        self._poor = self._doubted & (third | (path["toll"] > _POOR))
+        own, size, gaps = rounds[line], lattice.ribbon.size[line[1:]], start[1:] - stop[:-1]
+        self._doubted = (path["doubt"] > _SURE) | (path["distances"][:, 0] > _DOUBTED)
+        self._poor = self._doubted & (
+            (own == _SEAMS) & (path["toll"] > _POOR) | (own == _MORE) & (path["toll"] > _UNEASY)
+        )
         neighbours = line[1:] == line[:-1]
-        self._close = neighbours & (4 * (start[1:] - stop[:-1]) < lattice.ribbon.size[line[1:]])
-        self._joins = neighbours & second[1:] & (stop[1:] - start[:-1] <= widest[line[1:]])
+        self._close = neighbours & (4 * gaps < size)
+        letters = lattice.cuts.lettered_at[start[1:]] & (20 * gaps > size)
+        self._joins = neighbours & ~letters & (stop[1:] - start[:-1] <= widest[line[1:]])
 
     def between_gaps(self) -> Spans:
-        """Every span around an edge that is doubted, or that would fit in one cell with its neighbour."""
+        """Every span around an edge that is doubted, or that could be one character with its neighbour."""
         cuts, joined = self._cuts, np.append(self._joins, False) | np.append(False, self._joins)
-        steps = self._steps(self._with_neighbours(self._doubted) | joined)
+        due = self._rounds[self._path["line"]] == _GAPS
+        steps = self._steps(due & (self._with_neighbours(self._doubted) | joined))
         start, end = (cuts.places[ends] for ends in cuts.spans(steps, self._widest))
         blank = (cuts.seam_at[start] == 0) & (cuts.seam_at[end] == 0)
         return start[blank], end[blank]
@@ -122,7 +134,7 @@ class _Doubts:
         ribbon, poor = self._cuts.ribbon, self._poor & self._latin() if letters else self._poor
         if not poor.any():
             return np.zeros(0, np.intp), np.zeros(0, np.intp)
-        margins = np.select([self._rounds == _GAPS, ribbon.vertical], _MARGINS[:2], _MARGINS[2])
+        margins = np.select([self._rounds == _SEAMS, ribbon.vertical], _MARGINS[:2], _MARGINS[2])
         steps = self._steps(self._with_neighbours(poor))
         (start, end), paths = _by_size(self._cuts, steps, self._widest, letters)
         line, slack = ribbon.line_at[start], paths.slack()[: len(start)]
@@ -171,7 +183,9 @@ def _by_size(cuts: Cuts, steps: Flags, widest: Ints, letters: bool = False) -> t
     start, end = places[first], places[last]
     sizes = ribbon.size[ribbon.line_at.take(places, mode="clip")]
     gaps = places - cuts.stop_at[places]
-    inner = np.cumsum(64 * (2 * gaps + 6 * np.maximum(4 * gaps - sizes, 0)) // sizes)
+    inner = np.cumsum(
+        64 * (2 * gaps + 6 * np.maximum(4 * gaps - sizes, 0)) // sizes + _LETTERED * cuts.lettered_at[places]
+    )
     width = 64 * (cuts.stop_at[end] - start) // sizes[first]
     if letters:
         misfit = np.maximum(24 - width, 0) + 3 * np.maximum(width - 38, 0) - 24

@@ -1,21 +1,24 @@
-"""From tracks to text. Each is read in its likeliest way, poor ones in others too, and the surest wins."""
+"""From tracks to text. Each is read in its likeliest way, poor ones in others too, and the surest wins.
+
+Most other ways give rubbish, which costs ten times as much to read as writing does. So they get a glance,
+and only those that promise more than the reading so far are read.
+"""
 
 from __future__ import annotations
 
-import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from itertools import compress, pairwise
+from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
-from host_tools.page import Strip, Track, View, cut, tone
-from host_tools.page.boxes import Mask, meeting, overlapping, quantile, shared
+from host_tools.page import Cutting, Strip, TextLine, Track, View, cut, tone
+from host_tools.page.boxes import meeting, shared
+from host_tools.reading.attempts import Attempt, settled
 from host_tools.reading.lines import LineReader
 from host_tools.reading.merit import merit, quality
-from host_tools.results import Box, Line
 
 
 class _Way(NamedTuple):
@@ -46,7 +49,7 @@ _SECOND_LOOKS = {
     _Way(tone.firm): 0.75,
     _Way(tone.softened): 0.75,
     _Way(tone.boldest, reveals=True): 0.7,
-    _Way(stretch=1.5): 0.7,
+    _Way(stretch=1.5): 0.85,
     _Way(swell=1.35): 0.4,
     _Way(tone.opposite): 0.4,
     _Way(turn=90): 0.4,
@@ -54,49 +57,20 @@ _SECOND_LOOKS = {
 }
 """Each is tried on lines of a lower quality than this."""
 
+_FIRST_LOOK = _Way()
+
 _LIKELY = 0.55  # the finder's score under which most tracks are texture
-_BARE = 1.7  # syllables of a track without a character, which is more than the finder spans
 _BATCH = 12
 """Unlikely tracks, and further looks, are tried on so many lines, and on more for as long as it helps."""
-_SURER = 50  # thousandths by which a character of a worse line must lead to take its ink
+_MOST_LOOKS = 2
+"""Of a track's other ways, no more than so many are read at a time."""
 _TOGETHER = 3000  # syllables that are cut and read at a time
 
 
-@dataclass(eq=False)
-class Attempt:
-    """A track, and its best reading so far."""
-
-    track: Track
-    line: Line | None = None
-    quality: float = 0.0
-    sureness: float = 0.0
-    """The quality; half that if some of the track was left bare."""
-
-    final: bool = False
-
-    def take(self, line: Line) -> None:
-        track, axis = self.track, int(self.track.upright)
-        spans = sorted((char.box[axis], char.box[axis + 2]) for char in line.chars)
-        ends = [(0, track.start - 0.9 * track.size), *spans, (track.end + 0.9 * track.size, 0)]
-        bare = max(after[0] - before[1] for before, after in pairwise(ends)) > _BARE * track.size
-        self.line, self.quality = line, quality([line])
-        self.sureness = self.quality / 2 if bare else self.quality
-
-    def drop(self, gone: Mask) -> None:
-        if self.line and gone.any():
-            chars = tuple(compress(self.line.chars, ~gone))
-            box = Box.around(char.box for char in chars) if chars else self.line.box
-            self.line = replace(self.line, chars=chars, box=box)
-
-    @property
-    def standing(self) -> float:
-        return self.sureness + self.track.score + 0.08 * math.log(self.track.length)
-
-    @property
-    def is_text(self) -> bool:
-        """The longer a track is and the surer the finder, the less the recogniser has to prove."""
-        evidence = self.track.score**2 * min(self.track.length / 6, 1) ** 0.5
-        return self.line is not None and self.quality > max(0.6 - 0.65 * evidence, 0.12)
+class _Trial(NamedTuple):
+    attempt: Attempt
+    way: _Way
+    line: TextLine
 
 
 class Judge:
@@ -109,20 +83,49 @@ class Judge:
         """An attempt for each of the best tracks, and for the rivals that did better. None overlap."""
         attempts = [Attempt(track) for track in sorted(best, key=lambda track: -track.score)]
         likely = [each for each in attempts if each.track.score > _LIKELY]
-        self._try(likely, _Way())
-        self._try_while_it_helps(attempts[len(likely) :], _Way())
-        for way, under in _SECOND_LOOKS.items():
-            poor = [each for each in likely if (each.sureness if way.reveals else each.quality) < under]
-            poor = [each for each in poor if not each.final and (not way.turn or self._is_vertical(each))]
-            poor.sort(key=lambda each: -each.track.score * min(each.track.length, 4) * (1.2 - each.quality))
-            self._try_while_it_helps(poor, way)
+        self._try_while_it_helps(attempts, _FIRST_LOOK, len(likely))
+        self._look_again(likely)
         ghosts = self._ghosts([each for each in likely if each.quality < 0.8])
         attempts = [each for each in attempts if each not in ghosts]
         others = [
             Attempt(track) for track in _over(rivals, [each.track for each in attempts if each.quality < 0.6])
         ]
-        self._try(others, _Way())
-        return _settled(attempts + [each for each in others if each.is_text])
+        self._try(others, _FIRST_LOOK)
+        return settled(attempts + [each for each in others if each.is_text])
+
+    def _look_again(self, attempts: Sequence[Attempt]) -> None:
+        """Try all other ways together, each on a growing batch of the lines that it is for."""
+        attempts = sorted(
+            attempts, key=lambda each: -each.track.score * min(each.track.length, 4) * (1.2 - each.quality)
+        )
+        queues = {way: self._suited(attempts, way) for way in _SECOND_LOOKS}
+        count = _BATCH
+        while queues:
+            ways: dict[Attempt, list[_Way]] = defaultdict(list)
+            for way, queue in queues.items():
+                for each in islice(queue, count):
+                    ways[each].append(way)
+            trials = (trial for group in self._cut(ways) for trial in self._promising(group))
+            helped = Counter(trial.way for trial in self._read(list(trials)))
+            queues = {way: queue for way, queue in queues.items() if helped[way] > count / _BATCH / 2}
+            count *= 2
+
+    def _suited(self, attempts: Sequence[Attempt], way: _Way) -> Iterator[Attempt]:
+        """Those that are still poor enough for it, when their turn comes."""
+        for each in attempts:
+            poor = (each.sureness if way.reveals else each.quality) < _SECOND_LOOKS[way]
+            if poor and not each.final and (not way.turn or self._is_vertical(each)):
+                yield each
+
+    def _promising(self, trials: Sequence[_Trial]) -> Iterator[_Trial]:
+        """For each attempt, the few that promise more than its reading so far."""
+        promises = self._reader.glance([trial.line for trial in trials])
+        taken: Counter[Attempt] = Counter()
+        for promise, trial in sorted(zip(promises, trials, strict=True), key=lambda pair: -pair[0]):
+            each = trial.attempt
+            if trial.way.overrules or (promise > each.promise and taken[each] < _MOST_LOOKS):
+                taken[each] += 1
+                yield trial
 
     def _ghosts(self, poor: Sequence[Attempt]) -> set[Attempt]:
         """Those that show through from the other side: they read far better in a mirror."""
@@ -131,39 +134,53 @@ class Judge:
         pairs = zip(poor, images, strict=True)
         return {each for each, image in pairs if image.quality > max(each.quality + 0.15, 0.6)}
 
-    def _try_while_it_helps(self, attempts: Sequence[Attempt], way: _Way) -> None:
-        start, count = 0, _BATCH
-        while self._try(attempts[start : start + count], way) > count / _BATCH / 2:
-            start, count = start + count, 2 * count
+    def _try_while_it_helps(self, attempts: Sequence[Attempt], way: _Way, certain: int = 0) -> None:
+        """The first so many are tried in any case."""
+        start, end, count = 0, certain + _BATCH, _BATCH
+        while len(self._try(attempts[start:end], way).intersection(attempts[certain:])) > count / _BATCH / 2:
+            start, end, count = end, end + 2 * count, 2 * count
 
-    def _try(self, attempts: Sequence[Attempt], way: _Way) -> int:
-        """Read them in one more way. Gives the number that it helped."""
-        helped = 0
-        for group in _groups(attempts):
-            tracks = [each.track if way.swell == 1 else each.track.resized(way.swell) for each in group]
-            strips = [Strip(self._view, track, way.stretch) for track in tracks]
-            lines = cut(strips, self._turn + way.turn, way.look)
-            cuts = {each: line for each, line in zip(group, lines, strict=True) if line}
-            self._view.scan.release()
-            for each, line in zip(cuts, self._reader.read(list(cuts.values())), strict=True):
-                gain = merit(line) - merit(each.line)
-                each.final = way.overrules and line is not None and quality([line]) > 0.6
-                if line and (each.final or not each.line or gain > 0.1 + 0.02 * each.track.length):
-                    each.take(replace(line, vertical=self._is_vertical(each)))
-                    helped += each.final or (each.is_text and gain > 0.08 * each.track.length)
-        return helped
+    def _try(self, attempts: Sequence[Attempt], way: _Way) -> set[Attempt]:
+        """Read them in one way. Gives those that it helped."""
+        groups = self._cut({each: [way] for each in attempts})
+        return {trial.attempt for group in groups for trial in self._read(group)}
+
+    def _cut(self, ways: dict[Attempt, list[_Way]]) -> Iterator[list[_Trial]]:
+        """The lines that these ways show, in groups of a bounded size."""
+        cuttings: dict[tuple[Attempt, _Way], Cutting] = {}
+        room = 0.0
+        for number, (each, own) in enumerate(ways.items(), 1):
+            usual = Strip(self._view, each.track)
+            for way in own:
+                same = way.swell == way.stretch == 1
+                strip = usual if same else Strip(self._view, each.track.resized(way.swell), way.stretch)
+                cuttings[each, way] = Cutting(strip, self._turn + way.turn, way.look)
+            room += (each.track.length + 2) * len(own)
+            if room > _TOGETHER or number == len(ways):
+                lines = zip(cuttings, cut(list(cuttings.values())), strict=True)
+                self._view.scan.release()
+                yield [_Trial(*key, line) for key, line in lines if line]
+                cuttings, room = {}, 0
+
+    def _read(self, trials: Sequence[_Trial]) -> Iterator[_Trial]:
+        """Let each attempt take the better reading. Gives the trials that helped."""
+        for trial, answer in zip(trials, self._reader.read([trial.line for trial in trials]), strict=True):
+            if answer is None or trial.attempt.final:
+                continue
+            each, line = trial.attempt, answer.line
+            gain, loser = merit(line) - merit(each.line), line
+            each.final = trial.way.overrules and quality([line]) > 0.6
+            if each.final or not each.line or gain > 0.1 + 0.02 * each.track.length:
+                loser = None if each.final else each.line
+                each.take(replace(line, vertical=self._is_vertical(each)))
+                each.promise = answer.promise
+                if each.final or (each.is_text and gain > 0.08 * each.track.length):
+                    yield trial
+            if loser:
+                each.amend(loser)
 
     def _is_vertical(self, attempt: Attempt) -> bool:
         return attempt.track.upright != (self._turn % 180 == 90)
-
-
-def _groups(attempts: Sequence[Attempt]) -> Iterator[Sequence[Attempt]]:
-    start, room = 0, 0.0
-    for end, each in enumerate(attempts, 1):
-        room += each.track.length + 2
-        if room > _TOGETHER or end == len(attempts):
-            yield attempts[start:end]
-            start, room = end, 0
 
 
 def _over(rivals: Sequence[Track], poor: Sequence[Track]) -> list[Track]:
@@ -179,40 +196,3 @@ def _over(rivals: Sequence[Track], poor: Sequence[Track]) -> list[Track]:
         these, these
     )
     return [track for track, share in zip(rivals, shares, strict=True) if share > 0.4]
-
-
-def _settled(attempts: list[Attempt]) -> list[Attempt]:
-    """Ink that two readings claim goes to the surer character. A reading that loses most is dropped."""
-    texts = sorted((each for each in attempts if each.is_text), key=lambda each: -each.standing)
-    lines = [each.line for each in texts if each.line]
-    if not lines:
-        return attempts
-    betters = defaultdict(list)
-    band = quantile(np.array([each.track.size for each in texts]), 0.5)
-    pairs = np.sort(np.stack(overlapping(np.array([line.box for line in lines]), band)), axis=0)
-    for better, worse in pairs.T.tolist():
-        betters[worse].append(better)
-    beaten = set()
-    for number, others in sorted(betters.items()):
-        each, rivals = texts[number], [texts[k] for k in others if texts[k] not in beaten]
-        if 2 * _lost(each, rivals, by_character=False).sum() > len(lines[number].chars):
-            beaten.add(each)
-            continue
-        for rival in rivals:
-            rival.drop(_lost(rival, [each], by_character=True))
-        each.drop(_lost(each, rivals, by_character=False))
-    return [each for each in attempts if each not in beaten and (each.line is None or each.line.chars)]
-
-
-def _lost(attempt: Attempt, rivals: Sequence[Attempt], by_character: bool) -> Mask:
-    """Which characters lie mostly under the rivals'; `by_character`, under those that are much surer."""
-    own, claims = (
-        np.array(
-            [(*char.box, char.confidence) for each in side if each.line for char in each.line.chars]
-        ).reshape(-1, 5)
-        for side in ([attempt], rivals)
-    )
-    areas = shared(own[:, None, :4], claims[:, :4])
-    if by_character:
-        areas = areas * (claims[:, 4] > own[:, None, 4] + _SURER)
-    return np.asarray(areas.sum(axis=1) > 0.55 * shared(own[:, :4], own[:, :4]))

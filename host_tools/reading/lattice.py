@@ -27,6 +27,8 @@ class Lattice:
         self.ribbon, self.recogniser, self.habits = ribbon, recogniser, habits
         self.cuts, self.middles = Cuts(ribbon), Middles(ribbon)
         self.edges: Edges = np.zeros(0, EDGE)
+        self.guessed = self.edges
+        """Those of the first guess."""
         self.hanja = True
         """Whether the page may have any."""
         self.pitch: Ints = np.zeros_like(ribbon.size)

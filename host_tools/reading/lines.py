@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,10 +20,11 @@ from host_tools.reading.context import Context
 from host_tools.reading.conventions import follow_conventions
 from host_tools.reading.cutting import Edges
 from host_tools.reading.decoding import Reading, Trellis
-from host_tools.reading.growing import grow
+from host_tools.reading.growing import grow, guess
 from host_tools.reading.habits import Habits
 from host_tools.reading.lattice import Lattice
 from host_tools.reading.looks import look_again
+from host_tools.reading.merit import promise
 from host_tools.reading.recognising import Extractor, Recogniser
 from host_tools.reading.ribbon import Ribbon, Writing
 from host_tools.reading.spacing import find_spaces
@@ -32,6 +34,12 @@ _SHOWN = 6
 """Candidates that a result keeps for a character."""
 _MOST_CELLS = 6000
 """Lines with room for about so many characters are read together, which bounds the memory."""
+
+
+class Answer(NamedTuple):
+    line: Line
+    promise: float
+    """What a glance would have made of it."""
 
 
 @dataclass
@@ -51,20 +59,27 @@ class LineReader:
     def __post_init__(self) -> None:
         self._recogniser = Recogniser(self.extract, self.matcher)
 
-    def __call__(self, lines: Sequence[TextLine]) -> list[Line]:
-        """Those in which anything could be read."""
-        return [line for line in self.read(lines) if line]
-
-    def read(self, lines: Sequence[TextLine], *, once: bool = False) -> list[Line | None]:
+    def read(self, lines: Sequence[TextLine], *, once: bool = False) -> list[Answer | None]:
         """One answer for each line: None where nothing could be read.
 
         With `once` the lines are decoded once, from their own ink, and teach nothing to later calls.
         """
-        answers: list[Line | None] = [None] * len(lines)
+        answers: list[Answer | None] = [None] * len(lines)
         for group in _groups(lines) if self.matcher.chars else ():
             for number, answer in self._read([lines[index] for index in group], once):
                 answers[group[number]] = answer
         return answers
+
+    def glance(self, lines: Sequence[TextLine]) -> list[float]:
+        """About how many plain syllables each line has, by its likeliest cut and by shape alone."""
+        promises = np.zeros(len(lines))
+        for group in _groups(lines) if self.matcher.chars else ():
+            self._recogniser.make_room()
+            lattice = Lattice(Ribbon([lines[index] for index in group]), self._recogniser, self._habits)
+            lattice.hanja = self._habits.has_hanja()
+            guess(lattice)
+            promises[group] = promise(lattice.guessed, self.matcher, len(group))
+        return list(promises)
 
     def decode(self, lines: Sequence[Writing], *, once: bool = False) -> tuple[Reading, Lattice]:
         """The best path through some lines, which must have ink, and the lattice that it is in."""
@@ -80,17 +95,19 @@ class LineReader:
             trellis.adjust(reading, costs(reading, lattice))
         return trellis.by_words(), lattice
 
-    def _read(self, lines: list[TextLine], once: bool) -> Iterator[tuple[int, Line]]:
+    def _read(self, lines: list[TextLine], once: bool) -> Iterator[tuple[int, Answer]]:
         reading, lattice = self.decode(lines, once=once)
         boxes = _on_scan(lines, lattice.ribbon, reading.edges)
         spaces, sures = find_spaces(reading, lattice, self.context), confidences(reading, lattice).tolist()
         chars = list(
             map(self._char, *self._names(reading), boxes, sures, spaces, reading.edges["glyph"].tolist())
         )
+        promises = promise(lattice.guessed, self.matcher, len(lines))
         for number, own in _by_line(reading.edges):
             lefts, tops, rights, bottoms = zip(*boxes[own], strict=True)
             around, line = Box(min(lefts), min(tops), max(rights), max(bottoms)), lines[number]
-            yield number, Line(follow_conventions(chars[own]), around, line.vertical, line.block)
+            read = Line(follow_conventions(chars[own]), around, line.vertical, line.block)
+            yield number, Answer(read, promises[number])
 
     def _names(self, reading: Reading) -> tuple[list[str], list[tuple[Candidate, ...]]]:
         """Each character, and its nearest candidates, of which the last makes way for it if need be."""

@@ -1,7 +1,7 @@
 """More than one look at a doubtful glyph.
 
 One threshold loses a hairline here and fills a counter there. So a glyph that is in doubt is cut from its
-line's tone again, thicker, plain and thinner, and each look goes through the board. Their points are
+line's tone again, thicker and thinner, and each look goes through the board. Their points are
 averaged, which averages their distances from every character: looks that disagree leave the glyph far
 from all.
 """
@@ -20,9 +20,9 @@ from host_tools.reading.cutting import sides
 from host_tools.reading.lattice import Lattice
 from host_tools.reading.ribbon import Ribbon
 
-_LOOKS = ((1, -1, 85), (0, 0, 115), (3, 2, 190))
+_LOOKS = ((1, -1, 85), (3, 2, 190))
 """A radius, how many times the tone's difference from its mean within that is added, and the threshold.
-The first look is smoothed, which closes cracks; the last is sharpened, which opens counters."""
+The first look is smoothed, which closes cracks; the second is sharpened, which opens counters."""
 
 _LEAD, _FAR, _SOUND = 3 * NAT, 60, -2 * NAT
 """A glyph is in doubt if it has a smaller lead, a greater distance, or higher odds of being no character."""
@@ -65,8 +65,6 @@ def _look(
     rows, area = np.arange(-radius, height + radius), (2 * radius + 1) ** 2
     tone = ribbon.windows(ribbon.tone, line, left - radius, rows, width + 2 * radius)
     own = tone[:, radius : radius + height, radius : radius + width]
-    if not gain:
-        return own > level
     return np.asarray(own * np.int16(1 + gain) - _sums(tone, radius) // area * gain > level)
 
 

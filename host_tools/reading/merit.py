@@ -4,10 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from host_tools.results import Char, Line
+import numpy as np
+
+from host_tools.matching.exact import NAT
+from host_tools.matching.matcher import Matcher
+from host_tools.page.boxes import Floats
+from host_tools.reading.cutting import Edges
+from host_tools.results import Line
 
 _EVEN = 0.3
 """The confidence at which a character speaks neither for its reading nor against it."""
+_PLAUSIBLE, _SPREAD = NAT, 12
+"""The toll at which a glyph is half a character to a glance, and how softly that sets in."""
 
 
 def quality(lines: Iterable[Line]) -> float:
@@ -15,7 +23,7 @@ def quality(lines: Iterable[Line]) -> float:
     total = weights = 0.0
     for line in lines:
         for char in line.chars:
-            weight = _weight(char)
+            weight = _weight(char.text)
             stray = line.vertical and len(line.chars) > 1 and char.text.isascii() and not char.text.isupper()
             weak = stray or not char.text.isalnum()
             total += weight * char.confidence * (0.0005 if weak else 0.001)
@@ -25,12 +33,18 @@ def quality(lines: Iterable[Line]) -> float:
 
 def merit(line: Line | None) -> float:
     """About the number of sure syllables, less the unsure: for choosing between readings of one strip."""
-    return sum(_weight(char) * (char.confidence / 1000 - _EVEN) for char in line.chars) if line else 0.0
+    return sum(_weight(char.text) * (char.confidence / 1000 - _EVEN) for char in line.chars) if line else 0.0
 
 
-def _weight(char: Char) -> float:
+def promise(edges: Edges, matcher: Matcher, lines: int) -> Floats:
+    """The same for each line of a first guess, from its edges' tolls. It is far cheaper, and rougher."""
+    weights = [_weight(matcher.chars[number]) for number in edges["classes"][:, 0].tolist()]
+    chances = 1 / (1 + np.exp(np.minimum(edges["toll"] - _PLAUSIBLE, 20 * NAT) / _SPREAD))
+    return np.asarray(np.bincount(edges["line"], chances * weights, lines), np.float64)
+
+
+def _weight(text: str) -> float:
     """Scraps of ink pass most easily for simple shapes."""
-    text = char.text
     if not text.isalnum() or text in "Il1ij一ㅣㅡ":
         return 0.2
     return 1 if text >= "\u3400" else 0.45

@@ -59,9 +59,12 @@ class Ribbon:
         self.line_at = np.repeat(np.arange(len(lines), dtype=np.int32), self.length + 2)
         self.profile = np.zeros(len(self.line_at), np.uint16)
         """The pixels of ink at each place."""
+        self.foot = np.zeros_like(self.profile)
+        """The row just under the lowest of them."""
         for strip, origin in zip(strips, self.origin.tolist(), strict=True):
-            counts = strip.sum(axis=0, dtype=np.uint8 if len(strip) < 256 else np.uint16)
-            self.profile[origin : origin + len(counts)] = counts
+            kind, own = np.uint8 if len(strip) < 256 else np.uint16, slice(origin, origin + strip.shape[1])
+            self.profile[own] = strip.sum(axis=0, dtype=kind)
+            self.foot[own] = (strip * np.arange(1, len(strip) + 1).astype(kind)[:, None]).max(axis=0)
         areas = self.height * self.length
         self._corner = _MARGIN + np.cumsum(areas) - areas - self.origin
         self.ink = _end_to_end(strips).view(np.bool_)

@@ -36,8 +36,10 @@ class _Pieces:
         self.wall = (self.inset < 0) | (self.place == ends[self.piece])
 
 
-def find_seams(cuts: Cuts, starts: Ints, ends: Ints) -> None:
-    """Add the cheapest seams of each of these pieces. Pieces of like height are worked together."""
+def find_seams(cuts: Cuts, chosen: Flags) -> None:
+    """Add the cheapest seams of the chosen pieces that have none. Like heights are worked together."""
+    starts, ends = (places[chosen & ~cuts.seamed] for places in cuts.pieces)
+    cuts.seamed |= chosen
     kinds = (cuts.ribbon.height[cuts.ribbon.line_at[starts]] + 31) >> 6
     for kind in sorted(set(kinds.tolist())):
         pieces = _Pieces(cuts.ribbon, starts[kinds == kind], ends[kinds == kind])

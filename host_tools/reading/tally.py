@@ -10,7 +10,7 @@ import numpy as np
 from host_tools.images import Scan
 from host_tools.page import Track, View, skew_of
 from host_tools.page.boxes import covered
-from host_tools.reading.judging import Attempt
+from host_tools.reading.attempts import Attempt
 from host_tools.results import Box, Line, Page
 
 _WRITING, _WORD = 0.75, 1.5

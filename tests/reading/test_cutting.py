@@ -18,7 +18,7 @@ inks = arrays(bool, st.tuples(st.integers(1, 20), st.integers(1, 90))).filter(np
 def cuts_of(*inks, size, seams=False):
     cuts = Cuts(Ribbon([SimpleNamespace(ink=ink, size=size, vertical=False, scale=1) for ink in inks]))
     if seams:
-        find_seams(cuts, *cuts.pieces)
+        find_seams(cuts, ~cuts.seamed)
     return cuts
 
 
