@@ -60,8 +60,10 @@ def guess(lattice: Lattice) -> None:
     """Run the first round on an empty lattice."""
     ribbon, cuts = lattice.ribbon, lattice.cuts
     starts, ends = cuts.pieces
-    find_seams(cuts, ends - starts > _widest(ribbon.size)[ribbon.line_at[starts]])
-    lattice.add(*first_guess(cuts))
+    wide = ends - starts > _widest(ribbon.size)[ribbon.line_at[starts]]
+    whole = starts[wide], cuts.places[cuts.places.searchsorted(starts[wide], "right")]  # if type is expanded
+    find_seams(cuts, wide)
+    lattice.add(*np.hstack([first_guess(cuts), whole]))
     lattice.guessed = lattice.edges.copy()
 
 
@@ -84,7 +86,7 @@ def grow(lattice: Lattice) -> None:
         lattice.given_up |= (rounds == _MORE) & (cells >= _LONG) & (sound < _HOPELESS)
         rounds[lattice.given_up] = _DONE
         doubts = _Doubts(lattice, path, rounds, widest)
-        spans = [doubts.between_gaps()]
+        spans = [doubts.between_gaps(), doubts.across_seams()]
         find_seams(cuts, doubts.pieces())
         most = (cells + 1) * (_FEWEST + (_MOST - _FEWEST) * sound**2 // 10_000)
         spans += [doubts.between_seams(most, letters) for letters in (False, True)]
@@ -103,9 +105,11 @@ class _Doubts:
         line, start, stop = path["line"], path["start"], lattice.cuts.stop_at[path["end"]]
         own, size, gaps = rounds[line], lattice.ribbon.size[line[1:]], start[1:] - stop[:-1]
         self._doubted = (path["doubt"] > _SURE) | (path["distances"][:, 0] > _DOUBTED)
-        self._poor = self._doubted & (
-            (own == _SEAMS) & (path["toll"] > _POOR) | (own == _MORE) & (path["toll"] > _UNEASY)
-        )
+        # Touching letters, or parts of them, pass easily for other letters and for loose jamo.
+        among, best = lattice.recogniser.matcher.among, path["classes"][:, 0]
+        uneasy = self._doubted & ((path["toll"] > _UNEASY) | among(charsets.LATIN)[best])
+        uneasy |= among(charsets.JAMO)[best]
+        self._poor = (own == _SEAMS) & self._doubted & (path["toll"] > _POOR) | (own == _MORE) & uneasy
         neighbours = line[1:] == line[:-1]
         self._close = neighbours & (4 * gaps < size)
         letters = lattice.cuts.lettered_at[start[1:]] & (20 * gaps > size)
@@ -119,6 +123,12 @@ class _Doubts:
         start, end = (cuts.places[ends] for ends in cuts.spans(steps, self._widest))
         blank = (cuts.seam_at[start] == 0) & (cuts.seam_at[end] == 0)
         return start[blank], end[blank]
+
+    def across_seams(self) -> Spans:
+        """At last, neighbours that only a seam parts, as one: the halves of w and m are letters too."""
+        start, end, line = (self._path[name] for name in ("start", "end", "line"))
+        parted = self._joins & (self._cuts.seam_at[start[1:]] > 0) & (self._rounds[line[1:]] == _MORE)
+        return start[:-1][parted], end[1:][parted]
 
     def pieces(self) -> Flags:
         """Those of poor edges that could hold more than one character."""

@@ -168,16 +168,17 @@ class Judge:
             if answer is None or trial.attempt.final:
                 continue
             each, line = trial.attempt, answer.line
-            gain, loser = merit(line) - merit(each.line), line
+            gain, earlier = merit(line) - merit(each.line), each.line
             each.final = trial.way.overrules and quality([line]) > 0.6
             if each.final or not each.line or gain > 0.1 + 0.02 * each.track.length:
-                loser = None if each.final else each.line
                 each.take(replace(line, vertical=self._is_vertical(each)))
                 each.promise = answer.promise
+                if earlier and not each.final:
+                    each.amend(earlier)
                 if each.final or (each.is_text and gain > 0.08 * each.track.length):
                     yield trial
-            if loser:
-                each.amend(loser)
+            else:
+                each.amend(line)
 
     def _is_vertical(self, attempt: Attempt) -> bool:
         return attempt.track.upright != (self._turn % 180 == 90)

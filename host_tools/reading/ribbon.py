@@ -64,7 +64,8 @@ class Ribbon:
         for strip, origin in zip(strips, self.origin.tolist(), strict=True):
             kind, own = np.uint8 if len(strip) < 256 else np.uint16, slice(origin, origin + strip.shape[1])
             self.profile[own] = strip.sum(axis=0, dtype=kind)
-            self.foot[own] = (strip * np.arange(1, len(strip) + 1).astype(kind)[:, None]).max(axis=0)
+            below: Ints = np.arange(1, len(strip) + 1, dtype=kind)
+            self.foot[own] = (strip * below[:, None]).max(axis=0)
         areas = self.height * self.length
         self._corner = _MARGIN + np.cumsum(areas) - areas - self.origin
         self.ink = _end_to_end(strips).view(np.bool_)

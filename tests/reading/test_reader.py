@@ -125,7 +125,7 @@ def test_a_real_scan(shared_data):
 
 def test_print_that_has_crumbled_is_read_again_softened(reader, monkeypatch):
     scan = set_page(LINES)
-    scan.grey[np.random.default_rng(0).random(scan.grey.shape) < 0.4] = 255
+    scan.grey[np.random.default_rng(0).random(scan.grey.shape) < 0.5] = 255
     assert score("\n".join(LINES), reader.read(scan).text).errors <= 3
     monkeypatch.setattr("host_tools.reading.judging._SECOND_LOOKS", {})
     assert score("\n".join(LINES), reader.read(scan).text).errors > 3
