@@ -65,8 +65,8 @@ class Multiplier:
 
     def __init__(self, matrix: NDArray[np.integer], largest_input: int) -> None:
         """`matrix` has a row for each output."""
-        self._matrix = matrix.astype(np.float32)
-        if np.abs(self._matrix).sum(axis=1, dtype=np.float64).max(initial=0) * largest_input >= _EXACT:
+        self._matrix = matrix.T.astype(np.float32, order="C")
+        if np.abs(self._matrix).sum(axis=0, dtype=np.float64).max(initial=0) * largest_input >= _EXACT:
             raise ValueError("its weights are too large for exact sums")
 
     def __call__(self, rows: NDArray[np.integer]) -> NDArray[np.int32]:
@@ -74,4 +74,4 @@ class Multiplier:
 
     def sums(self, rows: NDArray[np.integer]) -> NDArray[np.float32]:
         """The same whole numbers, left as the multiplier gives them."""
-        return np.asarray(rows.astype(np.float32) @ self._matrix.T)
+        return np.asarray(rows.astype(np.float32) @ self._matrix)

@@ -40,10 +40,10 @@ _DOUBTFUL = 50
 """A glyph this far from every prototype is also tried against the syllables outside the dictionary."""
 _RARITY = 28
 """Added to the distance of such a syllable."""
-_UNLIKE_HANJA = string.digits + string.ascii_lowercase + ".,·:;'\"‘’“”()"
+_UNLIKE_HANJA = string.digits + string.ascii_lowercase + "BCDGJKMNOPQRSUVWZ.,·•:;'\"‘’“”()[]%*○"
 _ONSETS = 4
 """The coarse search keeps so many."""
-_BATCH = 256
+_BATCH = 512
 
 
 def to_prototypes(points: NDArray[np.integer]) -> NDArray[np.int8]:

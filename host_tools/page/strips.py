@@ -17,6 +17,7 @@ HALF, MARGIN = 0.9, 1.0
 
 _SMALL, _ENLARGED, _REDUCED = 33, 42, 36  # character sizes: enlarge below the first, reduce to over the last
 _TINY = 20  # smaller characters gain from enlarging even if they have only two shades
+_DRIFT = 0.07  # of the size: a line that strays less from end to end is level
 _SLIGHT = 0.02  # up to this slope, columns of pixels are only moved
 
 
@@ -44,10 +45,10 @@ class Strip:
         along = np.arange(knots) * (last - first) // (knots - 1) + float(first)
         self._points = np.array([along, track.middle(along)])
         steps = self._points[:, 1:] - self._points[:, :-1]
-        self._level = stretch == 1 and float(np.abs(steps[1] / steps[0]).max()) < _SLIGHT
+        self._level = float(np.abs(steps[1] / steps[0]).max()) < _SLIGHT
         if self._level:
             self._knots, self._normals = (
-                np.rint((along - first) * self.scale),
+                np.rint((along - first) * self.scale * stretch),
                 np.array([[0.0], [1 / self.scale]]).repeat(knots, 1),
             )
         else:
@@ -99,7 +100,7 @@ class Strip:
             ]
             size = self.length, self.height
             return np.asarray(image.transform(size, Image.Transform.MESH, mesh, Image.Resampling.BICUBIC))
-        if self._zoom > 1:
+        if self._zoom > 1 or self.stretch != 1:
             plane = np.asarray(
                 Image.fromarray(plane).resize(
                     (self.length, round(len(plane) * self._zoom)), Image.Resampling.BICUBIC
@@ -107,7 +108,7 @@ class Strip:
             )
         tops = (self._points[1] - self._low[1]) * self.scale - self.height / 2
         room = len(plane) - self.height
-        if np.ptp(tops) < 1.5:
+        if np.ptp(tops) < _DRIFT * self.size:
             return plane[min(round(tops[0]), room) :][: self.height, : self.length]
         rows = np.rint(np.interp(np.arange(self.length), self._knots, tops)).astype(np.intp).clip(0, room)
         edges = [0, *(np.flatnonzero(np.diff(rows)) + 1).tolist(), self.length]

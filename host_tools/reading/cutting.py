@@ -17,7 +17,7 @@ from firmware.bitmap import MAX_GLYPH_SIDE, Bitmap, Glyphs, crop
 from host_tools.reading.arrays import Flags, Ints, extents, ranges
 from host_tools.reading.ribbon import Ribbon
 
-TOP = 12
+TOP = 8
 """Candidates kept for a glyph."""
 
 EDGE = np.dtype(
@@ -203,7 +203,8 @@ def _on_one_baseline(ribbon: Ribbon, starts: Ints) -> Flags:
     line, feet = ribbon.line_at[starts], np.maximum.reduceat(ribbon.foot, starts).astype(np.int32)
     size, stems = ribbon.size[line], np.maximum.reduceat(ribbon.profile, starts).astype(np.int32)
     short = (8 * stems < 7 * size) & ~ribbon.vertical[line]
-    return np.asarray(short[1:] & short[:-1] & (16 * np.abs(np.diff(feet)) <= size[1:]))
+    ticks = 3 * np.maximum(stems[1:], stems[:-1]) < size[1:]  # as of a double quote
+    return np.asarray(short[1:] & short[:-1] & ~ticks & (16 * np.abs(np.diff(feet)) <= size[1:]))
 
 
 @functools.cache

@@ -20,7 +20,7 @@ from host_tools.reading.paths import Paths
 from host_tools.reading.pitch import crowding, misfits
 
 _CLEAR = 6 * NAT
-_BEAM = 6 * NAT
+_BEAM = 8 * NAT
 """A cut, or a pair of candidates, that is so much worse than the best by shape is out of the running."""
 _WORD_BEAM = 7 * NAT
 """And so is a link that is so much worse in the first decoding."""

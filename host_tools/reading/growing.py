@@ -32,10 +32,10 @@ _POOR, _UNEASY = 3 * NAT, 20
 _MARGINS = 30, 100, 130
 """How far from the likeliest a span between seams may be: in the third round; and in the fourth, in a
 column and in a level line."""
-_FEWEST, _MOST = 3, 24
+_FEWEST, _MOST = 12, 40
 """Such spans for each cell of a line that is all poor, and of one that is all sound."""
-_HOPELESS = 10
-"""A line of some length is given up if a smaller percentage of it is sound."""
+_SOUND, _HOPELESS = 2 * NAT, 10
+"""An edge with a lower toll is sound. A line of some length is given up if a smaller percentage of it is."""
 _LONG = 3
 _LETTERED = 100
 """What a span pays, in 64ths of a character, for a gap that has letters on both sides."""
@@ -229,5 +229,5 @@ def _allow_for_width(lattice: Lattice) -> Ints:
 def _soundness(lattice: Lattice, path: Edges) -> tuple[Ints, Ints]:
     """The percentage of each line that looks like characters, and how many cells its ink would fill."""
     widths, size = lattice.cuts.stop_at[path["end"]] - path["start"], lattice.ribbon.size
-    whole, sound = (totals(widths * part, path["line"], len(size)) for part in (1, path["toll"] < _POOR))
+    whole, sound = (totals(widths * part, path["line"], len(size)) for part in (1, path["toll"] < _SOUND))
     return 100 * sound // np.maximum(whole, 1), whole // size

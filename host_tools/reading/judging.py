@@ -64,6 +64,8 @@ _BATCH = 12
 """Unlikely tracks, and further looks, are tried on so many lines, and on more for as long as it helps."""
 _MOST_LOOKS = 2
 """Of a track's other ways, no more than so many are read at a time."""
+_RUBBISH = 0.17
+"""What scraps of ink promise for each syllable's length."""
 _TOGETHER = 3000  # syllables that are cut and read at a time
 
 
@@ -123,7 +125,8 @@ class Judge:
         taken: Counter[Attempt] = Counter()
         for promise, trial in sorted(zip(promises, trials, strict=True), key=lambda pair: -pair[0]):
             each = trial.attempt
-            if trial.way.overrules or (promise > each.promise and taken[each] < _MOST_LOOKS):
+            least = max(each.promise, _RUBBISH * each.track.length)
+            if trial.way.overrules or (promise > least and taken[each] < _MOST_LOOKS):
                 taken[each] += 1
                 yield trial
 
