@@ -18,6 +18,7 @@ Direction: TypeAlias = Literal["auto", "horizontal", "vertical"]
 
 _DOUBTFUL = 0.42
 _CROWDED = 4  # a track with so many surer, smaller characters to each of its own is only their texture
+_PAIRS = 1 << 16  # of tracks that are compared at a time
 _JOINED = 0.6  # syllables: the widest gap in a line that the finder may leave
 
 
@@ -154,9 +155,8 @@ def _leaning(tracks: list[Track]) -> list[Track]:
         return tracks
     slopes = np.array([-track.slope if track.upright else track.slope for track in long])
     boxes = np.array([track.box for track in long])
-    leaning = []
-    for track in tracks:
-        nearest = np.argsort(np.abs(boxes - track.box).sum(axis=1))[:3]
-        lean = quantile(slopes[nearest], 0.5)
-        leaning.append(replace(track, lean=-lean if track.upright else lean))
-    return leaning
+    own, count, leans = np.array([track.box for track in tracks]), min(len(long), 3), []
+    for part in np.array_split(own, 1 + len(own) * len(long) // _PAIRS):
+        nearest = np.abs(part[:, None] - boxes).sum(axis=2).argpartition(count - 1, axis=1)[:, :count]
+        leans += np.sort(slopes[nearest], axis=1)[:, count // 2].tolist()
+    return [replace(t, lean=-lean if t.upright else lean) for t, lean in zip(tracks, leans, strict=True)]

@@ -60,7 +60,9 @@ def find(view: View) -> Found:
 def _steep_skew(tracks: list[Track]) -> int:
     """The angle at which the tracks' points fall best into rows or columns, if it is plainly steep; or 0."""
     tracks = [track for track in tracks if track.score > 0.5]
-    if sum(track.length for track in tracks) < 8:
+    length = sum(track.length for track in tracks)
+    level = sum(track.length for track in tracks if track.length > 8 and abs(track.slope) < 0.1)
+    if length < 8 or level > length / 2:
         return 0
     x, y = np.hstack([np.stack([t.along, t.across][:: -1 if t.upright else 1])[:, ::2] for t in tracks])
     weights = np.concatenate([np.full(len(t.along[::2]), t.factor / t.size) for t in tracks])

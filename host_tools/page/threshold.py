@@ -32,11 +32,11 @@ def threshold(tone: Grey, scale: float, bilevel: bool) -> Bitmap:
     ink = np.zeros(tone.size, np.bool_)
     flat, margin = tone.reshape(-1), reach * width
     ink[:margin], ink[-margin:] = flat[:margin] > _EDGE, flat[-margin:] > _EDGE
-    for start in range(margin, tone.size - margin, _STRIP_PIXELS):
-        end = min(start + _STRIP_PIXELS, tone.size - margin)
+    rows = np.flatnonzero(tone[reach:-reach].max(axis=1) > _FAINTEST)
+    first, last = (margin + rows[0] * width, margin + (rows[-1] + 1) * width) if len(rows) else (0, 0)
+    for start in range(first, last, _STRIP_PIXELS):
+        end = min(start + _STRIP_PIXELS, last)
         here = flat[start:end]
-        if here.max() <= _FAINTEST:
-            continue
         up, down, left, right = (flat[start + step : end + step] for step in (-margin, margin, -reach, reach))
         rise = here - np.minimum(here, np.minimum(np.maximum(up, down), np.maximum(left, right)))
         dip = np.maximum(here, np.maximum(np.minimum(up, down), np.minimum(left, right))) - here

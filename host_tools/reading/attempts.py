@@ -10,12 +10,14 @@ from itertools import compress, pairwise
 
 import numpy as np
 
+from firmware.hangul import is_syllable
 from host_tools.page import Track
 from host_tools.page.boxes import Mask, overlapping, quantile, shared
 from host_tools.reading.merit import quality
 from host_tools.results import Box, Line
 
 _BARE = 1.7  # syllables of a track without a character, which is more than the finder spans
+_NARROW = 0.72  # of its height
 _SAME = 0.7  # of the area of two boxes round one character that is in both
 _SURER = 50  # thousandths by which a character of a worse line must lead to take its ink
 
@@ -65,6 +67,13 @@ class Attempt:
     @property
     def standing(self) -> float:
         return self.sureness + self.track.score + 0.08 * math.log(self.track.length)
+
+    @property
+    def is_condensed(self) -> bool:
+        """Whether most of its syllables are so narrow that two may have been taken for one."""
+        boxes = [char.box for char in self.line.chars if is_syllable(char.text)] if self.line else []
+        narrow = sum(box.right - box.left < _NARROW * (box.bottom - box.top) for box in boxes)
+        return not self.track.upright and 2 * narrow > len(boxes) > 2
 
     @property
     def is_text(self) -> bool:

@@ -49,7 +49,7 @@ _SECOND_LOOKS = {
     _Way(tone.firm): 0.75,
     _Way(tone.softened): 0.75,
     _Way(tone.boldest, reveals=True): 0.7,
-    _Way(stretch=1.5): 0.85,
+    _Way(stretch=1.5): 0.7,
     _Way(swell=1.35): 0.4,
     _Way(tone.opposite): 0.4,
     _Way(turn=90): 0.4,
@@ -64,6 +64,7 @@ _BATCH = 12
 """Unlikely tracks, and further looks, are tried on so many lines, and on more for as long as it helps."""
 _MOST_LOOKS = 2
 """Of a track's other ways, no more than so many are read at a time."""
+_CERTAIN = 0.97  # the quality of a line in which no character is in doubt
 _RUBBISH = 0.17
 """What scraps of ink promise for each syllable's length."""
 _TOGETHER = 3000  # syllables that are cut and read at a time
@@ -116,6 +117,7 @@ class Judge:
         """Those that are still poor enough for it, when their turn comes."""
         for each in attempts:
             poor = (each.sureness if way.reveals else each.quality) < _SECOND_LOOKS[way]
+            poor |= way.stretch > 1 and each.quality < _CERTAIN and each.is_condensed
             if poor and not each.final and (not way.turn or self._is_vertical(each)):
                 yield each
 
@@ -173,7 +175,8 @@ class Judge:
             each, line = trial.attempt, answer.line
             gain, earlier = merit(line) - merit(each.line), each.line
             each.final = trial.way.overrules and quality([line]) > 0.6
-            if each.final or not each.line or gain > 0.1 + 0.02 * each.track.length:
+            margin = 0 if quality([line]) > _CERTAIN else 0.1 + 0.02 * each.track.length
+            if each.final or not each.line or gain > margin:
                 each.take(replace(line, vertical=self._is_vertical(each)))
                 each.promise = answer.promise
                 if earlier and not each.final:

@@ -23,15 +23,18 @@ def find_turn(view: View, tracks: Sequence[Track], direction: Direction, reader:
     """Degrees counter-clockwise that make the page upright."""
     strips = [Strip(view, track) for track in _sample(tracks)]
     amount = sum(strip.track.length for strip in strips)
-    lines: dict[int, list[TextLine]] = {}
-    promises = {}
-    for turn in (0, 90, 180, 270):
-        lines[turn] = [
-            line
-            for line in cut([Cutting(strip, turn) for strip in strips])
+    lines: dict[int, list[TextLine]] = {turn: [] for turn in (0, 90, 180, 270)}
+    promises = dict.fromkeys(lines, 0.0)
+    for turns in ((0,), (90, 180, 270)):
+        cuttings = [Cutting(strip, turn) for turn in turns for strip in strips]
+        fitting = {
+            line: cutting.turn
+            for cutting, line in zip(cuttings, cut(cuttings), strict=True)
             if line and (direction == "auto" or line.vertical == (direction == "vertical"))
-        ]
-        promises[turn] = sum(reader.glance(lines[turn]))
+        }
+        for (line, turn), promise in zip(fitting.items(), reader.glance(list(fitting)), strict=True):
+            lines[turn].append(line)
+            promises[turn] += promise
         if promises[0] > _PLAINLY * amount:
             return 0
     running = [turn for turn in promises if _AHEAD * promises[turn] > max(promises.values())]
