@@ -2,6 +2,7 @@
 
 The pages are those of `bench accuracy`: real sets, then the rendered, worn A4 pages. Each engine reads all of
 a case's files in one process, and its character F1 is shown too, so that speed cannot come from reading less.
+A machine's speed drifts, so hanboard runs before and after Tesseract, and the mean counts.
 """
 
 from __future__ import annotations
@@ -9,7 +10,9 @@ from __future__ import annotations
 import argparse
 import sys
 import tempfile
+from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from host_tools.bench.common import (
     AbsentError,
@@ -21,6 +24,9 @@ from host_tools.bench.common import (
 )
 from host_tools.flags import positive
 from host_tools.terminal import Progress, print_table
+
+if TYPE_CHECKING:
+    from host_tools.bench.peer import Setting
 
 EXAMPLE = """
 hanboard bench speed
@@ -38,7 +44,7 @@ CASES = {
 }
 """The target of each case."""
 
-_COLD_RUNS = 3  # the median counts
+_COLD_RUNS = 3
 _REPEATS = 10
 
 
@@ -98,11 +104,18 @@ class _Race:
         from host_tools.bench.score import overlap
 
         files, what = self._input(name)
-        runs = _COLD_RUNS if name == "cold" else 1
         command = [sys.executable, "-m", "host_tools", "read", "--jobs", "1", *map(str, files)]
         if self.args.dict:
             command += ["--dict", str(self.args.dict)]
-        ours = self._ours[name] = _median([run_process(command) for _ in range(runs)])
+        setting = peer.Setting("kor_vert+chi_tra_vert" if name == "newspaper" else "kor", 3)
+        listing = self.folder / "listing.txt"
+        listing.write_text("".join(f"{file}\n" for file in files), encoding="utf-8")
+        own, peers = [run_process(command)], []
+        if name != "many" and self._has_peer(setting):
+            for _ in range(_COLD_RUNS if name == "cold" else 1):
+                peers.append(peer.tesseract(listing, setting))
+                own.append(run_process(command))
+        ours = self._ours[name] = _mean(own)
         texts = [file.with_suffix(".txt") for file in files]
         truth = "".join(text.read_text(encoding="utf-8") for text in texts if text.exists())
 
@@ -114,23 +127,27 @@ class _Race:
         if name == "many":
             growth = ours.peak_megabytes / self._ours["pages"].peak_megabytes
             return [(*row, f"{growth:.2f} times the memory of {self.args.pages}")]
-        if self.args.no_peer:
+        if not peers:
             return [row]
-        setting = peer.Setting("kor_vert+chi_tra_vert" if name == "newspaper" else "kor", 3)
-        try:
-            peer.require([setting])
-        except AbsentError as error:
-            self.absent = str(error)
-            return [row]
-        listing = self.folder / "listing.txt"
-        listing.write_text("".join(f"{file}\n" for file in files), encoding="utf-8")
-        theirs = _median([peer.tesseract(listing, setting) for _ in range(runs)])
+        theirs = _mean(peers)
         ratio, memory = theirs.seconds / ours.seconds, ours.peak_megabytes / theirs.peak_megabytes
         speed = f"{ratio:.1f} times less" if ratio >= 1 else f"{1 / ratio:.1f} times more"
         return [
             (*row, f"{speed} CPU, {memory:.2f} times the memory"),
             ("", "", f"{peer.name()} {setting}", *figures(theirs)),
         ]
+
+    def _has_peer(self, setting: Setting) -> bool:
+        from host_tools.bench import peer
+
+        if self.args.no_peer:
+            return False
+        try:
+            peer.require([setting])
+        except AbsentError as error:
+            self.absent = str(error)
+            return False
+        return True
 
     def _input(self, name: str) -> tuple[list[Path], str]:
         """A case's files, and what they are."""
@@ -165,5 +182,7 @@ class _Race:
         return copies
 
 
-def _median(runs: list[Run]) -> Run:
-    return sorted(runs, key=lambda done: done.seconds)[len(runs) // 2]
+def _mean(runs: list[Run]) -> Run:
+    """Their mean time, with the memory and the text of the one that took most memory."""
+    largest = max(runs, key=lambda done: done.peak_megabytes)
+    return replace(largest, seconds=sum(done.seconds for done in runs) / len(runs))

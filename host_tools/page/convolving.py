@@ -16,12 +16,18 @@ Planes: TypeAlias = NDArray[np.float32]
 FRAME = 2
 _CHUNK_VALUES = 1 << 17  # that are worked on at a time
 
-# Winograd's minimal filtering, F(4, 3): four rows from six products, where the plain way takes twelve.
+# Winograd's F(4, 3) multiplies two polynomials by their values at these points and at infinity.
 _POINTS = np.array([0, 1, -1, 2, -2])
-_TO_OUTPUTS, _FROM_KERNEL, _VALUES = (
-    np.vstack([np.vander(_POINTS, terms, increasing=True), np.eye(terms)[-1]]) for terms in (4, 3, 6)
+
+
+def _values(terms: int) -> NDArray[np.float64]:
+    return np.vstack([np.vander(_POINTS, terms, increasing=True), np.eye(terms)[-1]])
+
+
+_FROM_KERNEL = _values(3)
+_FROM_INPUTS, _TO_OUTPUTS = (
+    matrix.T.astype(np.float32) for matrix in (np.linalg.inv(_values(6)), _values(4))
 )
-_FROM_INPUTS, _TO_OUTPUTS = np.linalg.inv(_VALUES).T.astype(np.float32), _TO_OUTPUTS.T.astype(np.float32)
 
 
 def framed(rows: int, columns: int, depth: int) -> Planes:
@@ -40,40 +46,35 @@ class Convolution:
 
     def __init__(self, kernel: Planes, bias: Planes, stride: int, dilation: int, rectified: bool) -> None:
         side, _, depth, outputs = kernel.shape
-        self._side, self._stride, self._dilation, self._bias = side, stride, dilation, bias
+        self._stride, self._dilation, self._bias = stride, dilation, bias
         self._floor = np.float32(0 if rectified else -np.inf)
         self._together = 4 if depth < 8 else 1
-        """Neighbours along a row that share a window, since a narrow product is slow."""
-        band = np.zeros(
-            (side, side + stride * (self._together - 1), depth, self._together, outputs), np.float32
-        )
+        """Neighbours along a row that share a window, as a narrow product is slow. It divides the columns."""
+        self._window = side, side + stride * (self._together - 1), depth
+        band = np.zeros((*self._window, self._together, outputs), np.float32)
         for place in range(self._together):
             band[:, stride * place : stride * place + side, :, place] = kernel
         self._kernel = band.reshape(-1, self._together * outputs)
-        self._minimal = None
+        self._at_points = None
         if (side, stride, dilation) == (3, 1, 1):
-            self._minimal = (
-                (_FROM_KERNEL @ kernel.reshape(3, -1)).astype(np.float32).reshape(6, 1, -1, outputs)
-            )
+            self._at_points = (_FROM_KERNEL @ kernel.reshape(3, -1)).astype(np.float32)
 
     def __call__(self, planes: Planes) -> Planes:
         rows, columns = (side // self._stride for side in inside(planes).shape[:2])
-        result = framed(rows, columns, len(self._bias))
-        done = 0 if self._minimal is None else self._by_fours(planes, self._minimal, result)
+        result, done = framed(rows, columns, len(self._bias)), 0
+        if self._at_points is not None and (done := rows - rows % 4):
+            self._by_fours(planes, self._at_points, inside(result)[:done])
         if done < rows:
             self._unfolded(planes[done:], inside(result)[done:])
         return result
 
     def _unfolded(self, planes: Planes, result: Planes) -> None:
         """Lay out the windows of a few rows at a time, and multiply."""
-        (rows, columns, _), side, stride, dilation = result.shape, self._side, self._stride, self._dilation
-        corner, (down, across, deep) = FRAME - (side - 1) // 2 * dilation, planes.strides
+        (rows, columns, _), stride, dilation = result.shape, self._stride, self._dilation
+        corner, (down, across, deep) = FRAME - (self._window[0] - 1) // 2 * dilation, planes.strides
         places, (length, outputs) = columns // self._together, self._kernel.shape
-        windows = as_strided(
-            planes[corner:, corner:],
-            (rows, places, side, side + stride * (self._together - 1), planes.shape[2]),
-            (stride * down, self._together * stride * across, dilation * down, dilation * across, deep),
-        )
+        steps = stride * down, self._together * stride * across, dilation * down, dilation * across, deep
+        windows = as_strided(planes[corner:, corner:], (rows, places, *self._window), steps)
         count = max(_CHUNK_VALUES // (places * max(length, outputs)), 1)
         bias, flat = np.tile(self._bias, columns), result.reshape(rows, -1)
         floor = self._floor - bias
@@ -81,31 +82,30 @@ class Convolution:
             sums = (windows[top : top + count].reshape(-1, length) @ self._kernel).reshape(-1, len(bias))
             np.add(np.maximum(sums, floor, out=sums), bias, out=flat[top : top + count])
 
-    def _by_fours(self, planes: Planes, kernels: Planes, result: Planes) -> int:
-        """Four rows at a time; gives how many that makes. Every third window along a row follows on from
-        the last, so three products take them all where they lie."""
-        (rows, columns, outputs), depth = inside(result).shape, planes.shape[2]
-        source = planes[FRAME - 1 :, FRAME - 1 : 1 - FRAME].reshape(-1, (columns + 2) * depth)
-        sixes = as_strided(source, (rows // 4, 6, source.shape[1]), (4 * source.strides[0], *source.strides))
-        fours = inside(result)[: 4 * len(sixes)].reshape(len(sixes), 4, columns * outputs)
-        pitch = columns + 2 + (1 - columns) % 3
-        count = max(_CHUNK_VALUES // (6 * pitch * depth), 1)
-        mixed = np.zeros((6, count + 1, pitch * depth), np.float32)
-        sums = np.empty((6, count, pitch * outputs), np.float32)
-        windows = as_strided(
-            mixed, (6, 3, count * pitch // 3, 3 * depth), (mixed.strides[0], 4 * depth, 12 * depth, 4)
-        )
+    def _by_fours(self, planes: Planes, kernels: Planes, result: Planes) -> None:
+        """Four rows from six mixtures of rows, with half the products.
+
+        Nothing is unfolded: along a row every third window follows on from the last, so each third of the
+        windows is a matrix where it lies.
+        """
+        (rows, columns, outputs), depth = result.shape, planes.shape[2]
+        source = planes[FRAME - 1 :, FRAME - 1 : 1 - FRAME].reshape(-1, width := (columns + 2) * depth)
+        sixes = as_strided(source, (rows // 4, 6, width), (4 * source.strides[0], *source.strides))
+        fours, kernels = result.reshape(-1, 4, columns * outputs), kernels.reshape(6, 1, -1, outputs)
+        third = (columns + 4) // 3
+        count = min(max(_CHUNK_VALUES // (6 * width), 1), len(fours))
+        mixed = np.zeros((6, count + 1, 3 * third * depth), np.float32)
+        sums = np.empty((6, count, 3 * third * outputs), np.float32)
+        steps = mixed.strides[0], depth * mixed.itemsize, 3 * depth * mixed.itemsize, mixed.itemsize
+        windows = as_strided(mixed, (6, 3, count * third, 3 * depth), steps)
         by_third = sums.reshape(6, -1, 3, outputs).swapaxes(1, 2)
         bias, floor = np.tile(self._bias, columns), np.full(columns * outputs, self._floor)
-        for top in range(0, len(sixes), count):
+        for top in range(0, len(fours), count):
             part = fours[top : top + count]
-            places, kept = len(part) * pitch // 3, sums[:, : len(part), : len(bias)]
+            places, kept = len(part) * third, sums[:, : len(part), : len(bias)]
             np.matmul(
-                _FROM_INPUTS,
-                sixes[top : top + count],
-                out=mixed[:, : len(part), : source.shape[1]].swapaxes(0, 1),
+                _FROM_INPUTS, sixes[top : top + count], out=mixed[:, : len(part), :width].swapaxes(0, 1)
             )
             np.matmul(windows[:, :, :places], kernels, out=by_third[:, :, :places])
             kept[1] += bias  # what belongs to the point 1 goes into every output once
             np.maximum(np.matmul(_TO_OUTPUTS, kept.swapaxes(0, 1), out=part), floor, out=part)
-        return 4 * len(sixes)

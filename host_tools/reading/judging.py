@@ -108,8 +108,8 @@ class Judge:
             for way, queue in queues.items():
                 for each in islice(queue, count):
                     ways[each].append(way)
-            trials = (trial for group in self._cut(ways) for trial in self._promising(group))
-            helped = Counter(trial.way for trial in self._read(list(trials)))
+            trials = [trial for group in self._cut(ways) for trial in self._promising(group)]
+            helped = Counter(trial.way for trial in self._read(trials))
             queues = {way: queue for way, queue in queues.items() if helped[way] > count / _BATCH / 2}
             count *= 2
 
@@ -141,8 +141,8 @@ class Judge:
 
     def _try_while_it_helps(self, attempts: Sequence[Attempt], way: _Way, certain: int = 0) -> None:
         """The first so many are tried in any case."""
-        start, end, count = 0, certain + _BATCH, _BATCH
-        while len(self._try(attempts[start:end], way).intersection(attempts[certain:])) > count / _BATCH / 2:
+        start, end, count, doubtful = 0, certain + _BATCH, _BATCH, set(attempts[certain:])
+        while len(self._try(attempts[start:end], way) & doubtful) > count / _BATCH / 2:
             start, end, count = end, end + 2 * count, 2 * count
 
     def _try(self, attempts: Sequence[Attempt], way: _Way) -> set[Attempt]:
@@ -167,8 +167,9 @@ class Judge:
                 yield [_Trial(*key, line) for key, line in lines if line]
                 cuttings, room = {}, 0
 
-    def _read(self, trials: Sequence[_Trial]) -> Iterator[_Trial]:
+    def _read(self, trials: Sequence[_Trial]) -> list[_Trial]:
         """Let each attempt take the better reading. Gives the trials that helped."""
+        helped = []
         for trial, answer in zip(trials, self._reader.read([trial.line for trial in trials]), strict=True):
             if answer is None or trial.attempt.final:
                 continue
@@ -182,9 +183,10 @@ class Judge:
                 if earlier and not each.final:
                     each.amend(earlier)
                 if each.final or (each.is_text and gain > 0.08 * each.track.length):
-                    yield trial
+                    helped.append(trial)
             else:
                 each.amend(line)
+        return helped
 
     def _is_vertical(self, attempt: Attempt) -> bool:
         return attempt.track.upright != (self._turn % 180 == 90)
