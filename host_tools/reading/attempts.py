@@ -71,9 +71,13 @@ class Attempt:
     @property
     def is_condensed(self) -> bool:
         """Whether most of its syllables are so narrow that two may have been taken for one."""
-        boxes = [char.box for char in self.line.chars if is_syllable(char.text)] if self.line else []
-        narrow = sum(box.right - box.left < _NARROW * (box.bottom - box.top) for box in boxes)
-        return not self.track.upright and 2 * narrow > len(boxes) > 2
+        if self.line is None or self.line.vertical:
+            return False
+        boxes = [char.box for char in self.line.chars if is_syllable(char.text)]
+        sides = [
+            (box.right - box.left, box.bottom - box.top)[:: -1 if self.track.upright else 1] for box in boxes
+        ]
+        return 2 * sum(along < _NARROW * across for along, across in sides) > len(boxes) > 2
 
     @property
     def is_text(self) -> bool:

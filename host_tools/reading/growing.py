@@ -193,9 +193,8 @@ def _by_size(cuts: Cuts, steps: Flags, widest: Ints, letters: bool = False) -> t
     start, end = places[first], places[last]
     sizes = ribbon.size[ribbon.line_at.take(places, mode="clip")]
     gaps = places - cuts.stop_at[places]
-    inner = np.cumsum(
-        64 * (2 * gaps + 6 * np.maximum(4 * gaps - sizes, 0)) // sizes + _LETTERED * cuts.lettered_at[places]
-    )
+    blanks = 64 * (2 * gaps + 6 * np.maximum(4 * gaps - sizes, 0)) // sizes
+    inner = np.cumsum(blanks + _LETTERED * cuts.lettered_at[places])
     width = 64 * (cuts.stop_at[end] - start) // sizes[first]
     if letters:
         misfit = np.maximum(24 - width, 0) + 3 * np.maximum(width - 38, 0) - 24

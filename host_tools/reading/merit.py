@@ -37,7 +37,7 @@ def merit(line: Line | None) -> float:
 
 
 def promise(edges: Edges, matcher: Matcher, lines: int) -> Floats:
-    """The same for each line of a first guess, from its edges' tolls. It is far cheaper, and rougher."""
+    """About the number of plain syllables in each line, from the tolls of its first guess alone."""
     weights = [_weight(matcher.chars[number]) for number in edges["classes"][:, 0].tolist()]
     chances = 1 / (1 + np.exp(np.minimum(edges["toll"] - _PLAUSIBLE, 20 * NAT) / _SPREAD))
     return np.asarray(np.bincount(edges["line"], chances * weights, lines), np.float64)

@@ -29,8 +29,6 @@ _STRANGENESS, _AT_FIRST = 5, 4
 """How much of a distance past `NEAR` counts against a cut, in sixteenths; and more, up to twice `NEAR`."""
 _CENTRED, _LOW, _MISPLACED = 20, 38, 4 * NAT
 """Depths below the middle of a line, in 150ths of its size; and the cost of the wrong one."""
-_SMALL = 70
-"""No Hanja is so small, in 170ths of its line's size."""
 _JOB_GLYPHS = 8192
 _REMEMBERED = 30_000
 _TURNED = "()[]{}<>《》〈〉「」『』【】〔〕―…~-="
@@ -86,8 +84,7 @@ class Recogniser:
     ) -> Ranking:
         """The candidates of glyphs, given their points."""
         whole = (doubts < 0) & (described[:, 3] > 127)
-        large = described[:, 3:5].max(axis=1) > _SMALL
-        ranking = self.matcher.search(points, TOP, rare=whole, hanja=large & ((doubts < 0) | hanja))
+        ranking = self.matcher.search(points, TOP, rare=whole, hanja=(doubts < 0) | hanja)
         return settle_filling(ranking, _Bitmaps(self.glyphs, numbers), self.matcher.chars)
 
     def judge(

@@ -58,7 +58,6 @@ SPOILERS = {
     "hard shadow": lambda grey: grey * np.where(np.arange(grey.shape[1]) < 350, 0.45, 1),
     "noise": lambda grey: 50 + grey * 0.6 + noise(grey.shape, 12),
     "pepper": lambda grey: grey * (noise(grey.shape, 1) < 2.6),
-    "dither": lambda grey: 255.0 * np.asarray(Image.fromarray(np.uint8(grey * 0.9)).convert("1")),
     "black border": lambda grey: np.pad(grey[20:-20, 20:-20], 30),
     "tight crop": lambda grey: grey[40:-40, 40:-40],
 }
@@ -67,6 +66,11 @@ SPOILERS = {
 @pytest.mark.parametrize("name", SPOILERS)
 def test_a_spoilt_page_reads_the_same(reader, name):
     assert words(reader.read(scan_of(SPOILERS[name](np.asarray(block().convert("L"), float))))) == TRUTH
+
+
+def test_dithered_pages_are_read(reader):
+    pictures = [block(size=size).convert("L").point(lambda grey: grey * 0.9) for size in (26, 34, 40, 46)]
+    assert sum(errors(reader.read(scan_of(picture.convert("1").convert("L")))) for picture in pictures) <= 1
 
 
 def test_what_shows_through_is_neither_read_nor_reported(reader):
