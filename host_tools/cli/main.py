@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import errno
-import gc
 import importlib
 import os
 import pkgutil
@@ -64,7 +63,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # before numpy loads: work is shared out by process
     prepare_streams()
     if argv is None:
-        gc.set_threshold(50_000)  # a page makes thousands of small objects, and hardly any cycles
         for name in ("SIGTERM", "SIGHUP"):  # `nohup` has the second ignored, and so it stays
             if hasattr(signal, name) and signal.getsignal(signal.Signals[name]) != signal.SIG_IGN:
                 signal.signal(signal.Signals[name], _terminate)
