@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 Planes: TypeAlias = NDArray[np.float32]
 
 FRAME = 2
+_MANY_PLACES = 400  # for fewer, the plain way is quicker
 _CHUNK_VALUES = 1 << 17  # that are worked on at a time
 
 # Winograd's F(4, 3) multiplies two polynomials by their values at these points and at infinity.
@@ -62,7 +63,8 @@ class Convolution:
     def __call__(self, planes: Planes) -> Planes:
         rows, columns = (side // self._stride for side in inside(planes).shape[:2])
         result, done = framed(rows, columns, len(self._bias)), 0
-        if self._at_points is not None and (done := rows - rows % 4):
+        if self._at_points is not None and rows >= 4 and rows * columns >= _MANY_PLACES:
+            done = rows - rows % 4
             self._by_fours(planes, self._at_points, inside(result)[:done])
         if done < rows:
             self._unfolded(planes[done:], inside(result)[done:])

@@ -53,7 +53,7 @@ def first_guess(cuts: Cuts, lines: Flags | None = None) -> Spans:
     )
     (start, end), paths = _by_size(cuts, steps, _widest(cuts.ribbon.size))
     best = paths.best()
-    return start[best[best < len(start)]], end[best[best < len(start)]]
+    return start[best], end[best]
 
 
 def guess(lattice: Lattice) -> None:
@@ -147,7 +147,7 @@ class _Doubts:
         margins = np.select([self._rounds == _SEAMS, ribbon.vertical], _MARGINS[:2], _MARGINS[2])
         steps = self._steps(self._with_neighbours(poor))
         (start, end), paths = _by_size(self._cuts, steps, self._widest, letters)
-        line, slack = ribbon.line_at[start], paths.slack()[: len(start)]
+        line, slack = ribbon.line_at[start], paths.slack()
         order = np.lexsort((slack, line))
         line, slack = line[order], slack[order]
         chosen = order[
@@ -186,7 +186,7 @@ def _widest(size: Ints) -> Ints:
 
 
 def _by_size(cuts: Cuts, steps: Flags, widest: Ints, letters: bool = False) -> tuple[Spans, Paths]:
-    """The spans of these steps, and the paths whose first links they are. A span costs little, in 64ths of a
+    """The spans of these steps, and the paths whose links they are. A span costs little, in 64ths of a
     character, if it lies between wide gaps or thin seams, and is square or, for `letters`, half as wide."""
     places, ribbon = cuts.places, cuts.ribbon
     first, last = cuts.spans(steps, widest)
@@ -201,10 +201,8 @@ def _by_size(cuts: Cuts, steps: Flags, widest: Ints, letters: bool = False) -> t
     else:
         misfit = np.maximum(64 - width, 0) + 12 * np.maximum(width - 68, 0)
     costs = 32 + misfit + inner[last - 1] - inner[first] + 128 * cuts.crossed(end) // sizes[first]
-    others = np.flatnonzero(~steps | cuts.break_at[places[:-1]])
-    return (start, end), Paths(
-        len(places), *np.hstack([(first, last, costs), (others, others + 1, 0 * others)])
-    )
+    nodes = np.append(0, np.cumsum(steps & ~cuts.break_at[places[:-1]]))  # other steps lead nowhere
+    return (start, end), Paths(nodes[-1] + 1, nodes[first], nodes[last], costs)
 
 
 def _count_hanja(lattice: Lattice) -> None:

@@ -123,7 +123,7 @@ class Judge:
 
     def _promising(self, trials: Sequence[_Trial]) -> Iterator[_Trial]:
         """For each attempt, the few that promise more than its reading so far."""
-        promises = self._reader.glance([trial.line for trial in trials])
+        promises = [each.whole for each in self._reader.glance([trial.line for trial in trials])]
         taken: Counter[Attempt] = Counter()
         for promise, trial in sorted(zip(promises, trials, strict=True), key=lambda pair: -pair[0]):
             each = trial.attempt
@@ -176,8 +176,8 @@ class Judge:
             each, line = trial.attempt, answer.line
             gain, earlier = merit(line) - merit(each.line), each.line
             each.final = trial.way.overrules and quality([line]) > 0.6
-            margin = 0 if quality([line]) > _CERTAIN else 0.1 + 0.02 * each.track.length
-            if each.final or not each.line or gain > margin:
+            plainly = gain > 0.1 + 0.02 * each.track.length
+            if each.final or not earlier or plainly or (gain > 0 and quality([line]) > _CERTAIN):
                 each.take(replace(line, vertical=self._is_vertical(each)))
                 each.promise = answer.promise
                 if earlier and not each.final:

@@ -24,7 +24,7 @@ from host_tools.reading.growing import grow, guess
 from host_tools.reading.habits import Habits
 from host_tools.reading.lattice import Lattice
 from host_tools.reading.looks import look_again
-from host_tools.reading.merit import promise
+from host_tools.reading.merit import Promise, promise
 from host_tools.reading.recognising import Extractor, Recogniser
 from host_tools.reading.ribbon import Ribbon, Writing
 from host_tools.reading.spacing import find_spaces
@@ -70,16 +70,17 @@ class LineReader:
                 answers[group[number]] = answer
         return answers
 
-    def glance(self, lines: Sequence[TextLine]) -> list[float]:
-        """About how many plain syllables each line has, by its likeliest cut and by shape alone."""
-        promises = np.zeros(len(lines))
+    def glance(self, lines: Sequence[TextLine]) -> list[Promise]:
+        """What each line promises, by its likeliest cut and by shape alone."""
+        promises = [Promise()] * len(lines)
         for group in _groups(lines) if self.matcher.chars else ():
             self._recogniser.make_room()
             lattice = Lattice(Ribbon([lines[index] for index in group]), self._recogniser, self._habits)
             lattice.hanja = self._habits.has_hanja()
             guess(lattice)
-            promises[group] = promise(lattice.guessed, self.matcher, len(group))
-        return list(promises)
+            for index, each in zip(group, promise(lattice.guessed, self.matcher, len(group)), strict=True):
+                promises[index] = each
+        return promises
 
     def decode(self, lines: Sequence[Writing], *, once: bool = False) -> tuple[Reading, Lattice]:
         """The best path through some lines, which must have ink, and the lattice that it is in."""
@@ -107,7 +108,7 @@ class LineReader:
             lefts, tops, rights, bottoms = zip(*boxes[own], strict=True)
             around, line = Box(min(lefts), min(tops), max(rights), max(bottoms)), lines[number]
             read = Line(follow_conventions(chars[own]), around, line.vertical, line.block)
-            yield number, Answer(read, promises[number])
+            yield number, Answer(read, promises[number].whole)
 
     def _names(self, reading: Reading) -> tuple[list[str], list[tuple[Candidate, ...]]]:
         """Each character, and its nearest candidates, of which the last makes way for it if need be."""

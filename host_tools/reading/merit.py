@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
 from host_tools.matching.exact import NAT
 from host_tools.matching.matcher import Matcher
-from host_tools.page.boxes import Floats
 from host_tools.reading.cutting import Edges
 from host_tools.results import Line
 
@@ -36,11 +36,20 @@ def merit(line: Line | None) -> float:
     return sum(_weight(char.text) * (char.confidence / 1000 - _EVEN) for char in line.chars) if line else 0.0
 
 
-def promise(edges: Edges, matcher: Matcher, lines: int) -> Floats:
-    """About the number of plain syllables in each line, from the tolls of its first guess alone."""
-    weights = [_weight(matcher.chars[number]) for number in edges["classes"][:, 0].tolist()]
+class Promise(NamedTuple):
+    """About the number of plain characters in a line, counted in syllables."""
+
+    whole: float = 0.0
+    square: float = 0.0
+    """The part of it that is Hangul and Hanja, which unlike figures seldom pass for anything upside down."""
+
+
+def promise(edges: Edges, matcher: Matcher, lines: int) -> list[Promise]:
+    """For each line, from the tolls of its first guess alone."""
+    weights = np.array([_weight(matcher.chars[number]) for number in edges["classes"][:, 0].tolist()])
     chances = 1 / (1 + np.exp(np.minimum(edges["toll"] - _PLAUSIBLE, 20 * NAT) / _SPREAD))
-    return np.asarray(np.bincount(edges["line"], chances * weights, lines), np.float64)
+    sums = (np.bincount(edges["line"], chances * part, lines).tolist() for part in (weights, weights == 1))
+    return list(map(Promise, *sums))
 
 
 def _weight(text: str) -> float:

@@ -11,8 +11,8 @@ from host_tools.reading.lines import LineReader
 from host_tools.reading.merit import quality
 
 _SAMPLES, _SYLLABLES = 5, 7
-_PLAINLY = 0.53
-"""A promise for each syllable that no turned page comes up to, even one of figures."""
+_PLAINLY = 0.3
+"""What no turned page promises in Hangul and Hanja, for each syllable's length."""
 _AHEAD = 1.6
 """A turn is out of the running if another promises so many times more."""
 _HEAD_START = 0.08
@@ -32,11 +32,12 @@ def find_turn(view: View, tracks: Sequence[Track], direction: Direction, reader:
             for cutting, line in zip(cuttings, cut(cuttings), strict=True)
             if line and (direction == "auto" or line.vertical == (direction == "vertical"))
         }
-        for (line, turn), promise in zip(fitting.items(), reader.glance(list(fitting)), strict=True):
-            lines[turn].append(line)
-            promises[turn] += promise
-        if promises[0] > _PLAINLY * amount:
+        glances = reader.glance(list(fitting))
+        if turns == (0,) and sum(each.square for each in glances) > _PLAINLY * amount + 1:
             return 0
+        for (line, turn), promise in zip(fitting.items(), glances, strict=True):
+            lines[turn].append(line)
+            promises[turn] += promise.whole
     running = [turn for turn in promises if _AHEAD * promises[turn] > max(promises.values())]
     if running == [0] or (len(running) == 1 and amount > 2 * _SYLLABLES):
         return running[0]

@@ -31,6 +31,7 @@ def test_each_kind_of_layer_is_a_plain_convolution_in_a_frame_of_zeros(name, row
     inside(planes)[...] = rng.normal(size=inside(planes).shape)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(convolving, "_CHUNK_VALUES", chunk)
+        patch.setattr(convolving, "_MANY_PLACES", 0)
         result = Convolution(kernel, bias, layer.stride, layer.dilation, layer.rectified)(planes)
     expected = np.pad(naive(inside(planes), kernel, bias, layer), [(convolving.FRAME,) * 2] * 2 + [(0, 0)])
     np.testing.assert_allclose(result, expected, atol=1e-4)
