@@ -1,7 +1,7 @@
 """Score tables on real office pages, and paragraphs on rendered prose; time both.
 
 The true cells are those that pdfplumber finds from the lines of each page's PDF. The rendered prose is
-justified and broken at any syllable. Takes about two minutes.
+justified and broken at any syllable. Takes about a minute.
 """
 
 from __future__ import annotations
