@@ -118,8 +118,8 @@ def _upright(band: Scan, top: int, plane: Plane, factor: int) -> tuple[NDArray[n
     corners = np.array([[0, 0], [width, 0], [0, height], [width, height]]) @ plane.rotation
     low = corners.min(axis=0)
     back = np.column_stack([plane.rotation, low @ plane.rotation.T])
-    size = np.ceil(corners.max(axis=0) - low).astype(np.intp).tolist()
-    turned = Image.fromarray(small).transform(size, Image.Transform.AFFINE, back.ravel().tolist())
+    width, height = np.ceil(corners.max(axis=0) - low).astype(np.intp).tolist()
+    turned = Image.fromarray(small).transform((width, height), Image.Transform.AFFINE, back.ravel().tolist())
     return np.asarray(turned), low * factor + np.array([0, top]) @ plane.rotation
 
 
